@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+# Control characters drive terminals, and XML cannot hold them or lone surrogates.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class InputError(ValueError):
@@ -34,6 +38,11 @@ def listed(items: Sequence[object], most: int = 8) -> str:
     """The first few items, and a count of the rest."""
     shown = ", ".join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def printable(text: str) -> str:
+    """A user's or a subject's words, safe for a terminal and for XML."""
+    return _UNPRINTABLE.sub("\ufffd", text)
 
 
 def shortened(text: str, most: int = 60) -> str:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from verify.arrays import Floats
-from verify.report.escaping import printable
+from verify.errors import printable
 from verify.results.figures import Curves, Guide, Series
 
 # Okabe and Ito's colours, told apart by the colour-blind; markers do the same in grey print.

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from verify.report.escaping import printable
+from verify.errors import printable
 from verify.results.figures import Entries
 
 

@@ -6,12 +6,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
-# Control characters drive terminals, and XML cannot hold them or lone surrogates.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub("\ufffd", text)
+from verify.errors import printable
 
 
 def one_line(text: str) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from verify.report.escaping import printable
+from verify.errors import printable
 from verify.results.figures import Forces
 
 _INK, _FORCE, _NEGATIVE, _SUPPORT = "#27405c", "#d7191c", "#2c7bb6", "#1a7f4b"

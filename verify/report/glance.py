@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from verify.errors import listed
-from verify.report.escaping import printable
+from verify.errors import listed, printable
 from verify.report.page import tally
 from verify.results import WORST_FIRST, Finding, Gap, Results, RungSummary, Section, Verdict
 

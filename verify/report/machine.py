@@ -6,7 +6,8 @@ from dataclasses import asdict
 from numbers import Integral
 from xml.etree import ElementTree
 
-from verify.report.escaping import printable, shown
+from verify.errors import printable
+from verify.report.escaping import shown
 from verify.results import Check, Results, Section
 from verify.version import __version__
 

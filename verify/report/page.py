@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from importlib.resources import files
 
-from verify.report.escaping import printable, shown
+from verify.errors import printable
+from verify.report.escaping import shown
 from verify.report.tables import grid, rate_grids
 from verify.results import WORST_FIRST, Finding, Results
 from verify.version import __version__

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
+from verify.errors import printable
 from verify.report.curves import COLOURS, draw_curves, draw_guides, legend_is_beside
 from verify.report.entries import draw_entries
-from verify.report.escaping import printable
 from verify.report.fonts import font_families
 from verify.report.forces import draw_forces
 from verify.results.figures import Cells, Curves, Entries, Figure, Forces, HeatMap, Histogram, Panel

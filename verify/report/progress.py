@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from verify.errors import printable
+
 
 @contextmanager
 def progress_bar(total: int, shown: bool) -> Iterator[Callable[[str], None]]:
@@ -13,8 +15,6 @@ def progress_bar(total: int, shown: bool) -> Iterator[Callable[[str], None]]:
         return
     from rich import progress
     from rich.console import Console
-
-    from verify.report.escaping import printable
 
     with progress.Progress(
         progress.BarColumn(),

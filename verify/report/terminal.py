@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from verify.report.escaping import printable, shown
+from verify.errors import printable
+from verify.report.escaping import shown
 from verify.report.glance import WIDTH, glance
 from verify.report.page import tally
 from verify.report.spelling import encodable
