@@ -11,7 +11,7 @@ from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.matrices import given_matrices
 from verify.checks.mechanics.balance import Balances
-from verify.checks.mechanics.bodies import straight_geometries
+from verify.checks.mechanics.bodies import most_distorted
 from verify.checks.mechanics.fields import constant_strains
 from verify.checks.mechanics.formulations import Formulation, exactly_integrated, weakest
 from verify.checks.mechanics.stability import stability
@@ -27,7 +27,7 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     given, element = given_matrices(trial), trial.scope.element
     if not (own := given.own):
         return
-    geometry = straight_geometries(trial.scope)[-1]
+    geometry = most_distorted(trial.scope)
     cells = Balances(given.applied_to(lambda p: constant_strains(p).values(), [geometry]))
     body = cells.each[-1].body
 

@@ -11,7 +11,7 @@ from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.matrices import given_matrices
-from verify.checks.mechanics.bodies import straight_geometries, unsupported
+from verify.checks.mechanics.bodies import most_distorted, unsupported
 from verify.checks.mechanics.formulations import exactly_integrated, textbook, weakest
 from verify.checks.quadrature import known_formulations
 from verify.problems.patches import cell_mesh, single_cell, turns
@@ -35,7 +35,7 @@ class InvarianceTest(Test):
 
 
 def _cases(scope: Scope) -> Iterator[Case]:
-    element, geometry = scope.element, straight_geometries(scope)[-1]
+    element, geometry = scope.element, most_distorted(scope)
     nodes, dimension = single_cell(element, geometry).nodes, element.dimension
     copies = {
         Role.SCALED: nodes * _SCALE,

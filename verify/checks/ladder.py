@@ -6,22 +6,22 @@ from verify.checks.dynamics import rungs as dynamics
 from verify.checks.energy import ENERGY
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung
+from verify.checks.extremes.large import LARGE
+from verify.checks.extremes.material_range import MATERIAL_RANGE
+from verify.checks.extremes.real_meshes import REAL_MESHES
+from verify.checks.extremes.units import STATE, UNITS
 from verify.checks.finite_strain.tangents import FINITE_STRAIN
 from verify.checks.invariance import INVARIANCE
-from verify.checks.large import LARGE
 from verify.checks.loads import LOADS, TRACTION_PATCH
-from verify.checks.material_range import MATERIAL_RANGE
 from verify.checks.matrices import MATRICES
 from verify.checks.members.ladder import MEMBER_LADDER
 from verify.checks.oracle import ORACLE
 from verify.checks.patch import PATCH
 from verify.checks.quadrature import CLAIMED_RULES, OWN_RULE
 from verify.checks.rates import DISTORTED_RATES, RATES
-from verify.checks.real_meshes import REAL_MESHES
 from verify.checks.shape import SHAPE
 from verify.checks.shells.ladder import SHELL_LADDER
 from verify.checks.symmetry_planes import SYMMETRY_PLANES
-from verify.checks.units import STATE, UNITS
 
 LADDER = [
     ORACLE,

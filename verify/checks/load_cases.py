@@ -1,18 +1,20 @@
 """The bodies that carry springs, body forces and tractions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from verify.checks import matrices
-from verify.checks.engine.cases import Body, Case, Deferred, Role
+from verify.checks.engine.cases import Body, Build, Case, Deferred, Role
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.mechanics import fields
 from verify.checks.mechanics.bodies import (
     block,
+    clamped,
     held,
+    most_distorted,
     of_one_kind,
     on_springs,
     other_sides,
@@ -30,7 +32,6 @@ from verify.problems.patches import geometries
 UNIFORM = "uniform-stress"
 TRIANGLES = "-on-triangles"
 """Ends the name of a case that loads the triangles of a cell which has quadrilaterals too."""
-_WEIGHT, _PULL = (0.8, -1.3, 0.5), (0.35, 0.2, -0.25)
 _STRESS = [[0.9, 0.3, -0.2], [0.3, -0.6, 0.4], [-0.2, 0.4, 0.7]]
 
 
@@ -43,7 +44,7 @@ def load_cases(scope: Scope) -> Iterator[Case | Deferred]:
         yield Deferred("springs-distorted", _distorted_springs)
     if not scope.takes(Condition.BODY_FORCE):
         return
-    body_force, traction = _varying(scope, _WEIGHT, 0), _varying_traction(scope)
+    body_force, traction = _varying(scope, fields.WEIGHT, 0), _varying_traction(scope)
     weighed = Case.of("body-force", _cantilevers(scope, "body force", body_force, None))
     bodies = [*_cantilevers(scope, "traction", None, traction)]
     if scope.element.dimension > 1:
@@ -56,11 +57,11 @@ def load_cases(scope: Scope) -> Iterator[Case | Deferred]:
         cases.append(
             Case.of(
                 "traction-distorted",
-                _bulged(scope, "traction", None, _varying(scope, _PULL, 1)),
+                _bulged(scope, "traction", None, _varying(scope, fields.PULL, 1)),
             )
         )
     if scope.element.cell.mixed_facets:
-        label, pull = "traction on triangles", _varying(scope, _PULL, 1)
+        label, pull = "traction on triangles", _varying(scope, fields.PULL, 1)
         flat = _cantilevers(scope, label, None, traction, triangles=True)
         cases.append(Case.of(f"traction{TRIANGLES}", flat))
         if scope.element.degree > 1:
@@ -80,10 +81,8 @@ def load_cases(scope: Scope) -> Iterator[Case | Deferred]:
 def stress_cases(scope: Scope) -> Iterator[Case | Deferred]:
     kinds = ("", TRIANGLES)[: 1 + scope.element.cell.mixed_facets]
     for kind in kinds if scope.takes(Condition.TRACTION) else ():
-        label, traction = (
-            f"traction of a uniform stress{kind.replace('-', ' ')}",
-            stress_traction(scope),
-        )
+        label = f"traction of a uniform stress{kind.replace('-', ' ')}"
+        traction = stress_traction(scope)
         # The mesh of the other tractions with other supports, which no kept factorisation fits.
         bodies = _cantilevers(scope, label, None, traction, ("right", "left"), bool(kind))
         yield (case := Case.of(UNIFORM + kind, bodies))
@@ -94,7 +93,7 @@ def _itself(case: Case, scope: Scope) -> Case:
     return case
 
 
-def twin_of(name: str, build: Callable[[Scope], Case | None]) -> Deferred:
+def twin_of(name: str, build: Build) -> Deferred:
     """The same case with our nodal forces in place of its distributed loads."""
 
     def twin(scope: Scope) -> Case | None:
@@ -105,10 +104,8 @@ def twin_of(name: str, build: Callable[[Scope], Case | None]) -> Deferred:
 
 
 def _spring_cells(name: str, scope: Scope, among: list[str]) -> Case:
-    material, cells = (
-        scope.material(springs=True),
-        [b for g in among for b in matrices.cells(scope, g)[:2]],
-    )
+    material = scope.material(springs=True)
+    cells = [b for g in among for b in matrices.cells(scope, g)[:2]]
     sprung = (replace(cell, problem=replace(cell.problem, material=material)) for cell in cells)
     return Case.of(name, sprung, "stiffness")
 
@@ -155,7 +152,7 @@ def _varying(scope: Scope, sizes: Sequence[float], turn: int) -> Formula:
 
 
 def _varying_traction(scope: Scope) -> Formula:
-    terms = [_varying(scope, _PULL, 1).text]
+    terms = [_varying(scope, fields.PULL, 1).text]
     for axis in range(scope.element.dimension):
         terms.append(
             tuple(f"{each}*{NORMALS[axis]}" for each in _varying(scope, _STRESS[axis], axis).text)
@@ -166,7 +163,7 @@ def _varying_traction(scope: Scope) -> Formula:
 def with_all_loads(scope: Scope, problem: Problem, facets: Facets) -> Problem | None:
     """With each distributed load that the subject takes; None if it takes neither."""
     if scope.takes(Condition.BODY_FORCE):
-        problem = replace(problem, body_force=_varying(scope, _WEIGHT, 0))
+        problem = replace(problem, body_force=_varying(scope, fields.WEIGHT, 0))
     if scope.takes(Condition.TRACTION):
         traction = Traction(of_one_kind(problem.mesh, facets), _varying_traction(scope))
         problem = replace(problem, traction=traction)
@@ -180,9 +177,9 @@ def _cantilever(
     traction: Formula | None,
     triangles: bool = False,
 ) -> Problem:
-    clamped = held(bare, np.zeros(bare.shape), side_nodes(bare, side))
+
     pulled = Traction(other_sides(bare, side, triangles), traction) if traction else None
-    return replace(clamped, body_force=body_force, traction=pulled)
+    return replace(clamped(bare, side), body_force=body_force, traction=pulled)
 
 
 def _cantilevers(
@@ -194,7 +191,7 @@ def _cantilevers(
     triangles: bool = False,
 ) -> Iterator[Body]:
     """Clamped on opposite sides, so that between them every local facet carries a load."""
-    for geometry, side in zip(("rectangular", straight_geometries(scope)[-1]), sides, strict=True):
+    for geometry, side in zip(("rectangular", most_distorted(scope)), sides, strict=True):
         problem = _cantilever(block(scope, geometry), side, body_force, traction, triangles)
         yield Body(label, geometry, Role.ARBITRARY, problem)
 
@@ -214,7 +211,7 @@ def _bulged(
 
 def _under_everything(scope: Scope) -> Case:
     geometry, bodies = geometries(scope.element)[-1], []
-    loads = _varying(scope, _WEIGHT, 0), _varying_traction(scope)
+    loads = _varying(scope, fields.WEIGHT, 0), _varying_traction(scope)
     left, right = (_cantilever(block(scope, geometry), side, *loads) for side in ("left", "right"))
     noise = fields.arbitrary(left) / 8
     if scope.takes(Condition.VALUES):

@@ -113,10 +113,8 @@ def judged_loads(trial: Trial, test: Test, case: Case) -> Iterator[Outcome]:
     if (met := supports.prescribed_values(LoadTest.PRESCRIBED, solved, trial.precision)).failed:
         yield replace(met, cause="dirichlet")
     for number, each in enumerate(solved):
-        known, name = (
-            stiffness_of_solutions(trial).formulations.get(each.body.geometry),
-            each.body.title,
-        )
+        known = stiffness_of_solutions(trial).formulations.get(each.body.geometry)
+        name = each.body.title
         found = _nodal_loads(trial, each, _held_by(each, known, each.fields))
         # Springs pull along one axis of equal cells or move the whole, where all elements agree.
         if field_loads(each.problem) and not found.judged.passed:

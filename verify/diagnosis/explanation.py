@@ -3,12 +3,14 @@
 All are choices, tuned on the seeded faults. They decide only which cause is named first.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from verify.arrays import Floats
+from verify.checks.engine.trial import Rung, Trial
 from verify.results import Cause
 
 NEAR_FIT = 0.02
@@ -25,6 +27,10 @@ TRANSLATION_SHARE = 1 / 300
 """Noise gives a translation this share of the largest miss, and a mistake none."""
 
 
+Causes = tuple[Cause, ...]
+"""The likeliest first."""
+
+
 class Factor(Enum):
     """What a constant factor in the stiffness stands for."""
 
@@ -34,8 +40,7 @@ class Factor(Enum):
 
 @dataclass(frozen=True)
 class Explanation:
-    causes: tuple[Cause, ...]
-    """The likeliest first."""
+    causes: Causes
     text: str
     misfit: float = 0.0
     factor: float | None = None
@@ -43,6 +48,14 @@ class Explanation:
     factor_is: Factor | None = None
     order: tuple[int, ...] = ()
     """If it numbers its nodes otherwise, the place of each in VTK's order."""
+
+
+Explainer = Callable[[Trial], Iterable[Explanation]]
+
+
+def stating(rung: Rung, causes: Causes, text: str) -> Explainer:
+    """For a rung whose failure, once those below it have passed, leaves little to find out."""
+    return lambda trial: [Explanation(causes, f"{text} {trial.failures(rung)[0].message}")]
 
 
 def close(first: float | Floats, second: float | Floats) -> bool:

@@ -1,25 +1,24 @@
 """From a trial to its findings. A fault on a low rung breaks those above, which add nothing."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from verify.checks.engine.outcomes import Common, Outcome
 from verify.checks.engine.trial import Rung, Trial
+from verify.checks.extremes.large import LARGE
+from verify.checks.extremes.material_range import MATERIAL_RANGE
+from verify.checks.extremes.real_meshes import REAL_MESHES
+from verify.checks.extremes.units import STATE, UNITS
 from verify.checks.invariance import INVARIANCE
-from verify.checks.large import LARGE
 from verify.checks.loads import LOADS, TRACTION_PATCH
-from verify.checks.material_range import MATERIAL_RANGE
 from verify.checks.matrices import MATRICES
 from verify.checks.patch import PATCH
 from verify.checks.quadrature import CLAIMED_RULES, OWN_RULE, Exactness
 from verify.checks.rates import DISTORTED_RATES, RATES, RateTest
-from verify.checks.real_meshes import REAL_MESHES
 from verify.checks.shape import SHAPE
 from verify.checks.symmetry_planes import SYMMETRY_PLANES
-from verify.checks.units import STATE, UNITS
 from verify.diagnosis import (
-    features,
     finite_strain,
     loads,
     matrices,
@@ -31,12 +30,13 @@ from verify.diagnosis import (
 )
 from verify.diagnosis.boundaries import explainers as boundaries
 from verify.diagnosis.dynamics import explainers as dynamics
-from verify.diagnosis.explanation import SLIGHT, Explanation
+from verify.diagnosis.explanation import SLIGHT, Explainer, Explanation
+from verify.diagnosis.features import explainers as features
 from verify.diagnosis.members import explainers as members
 from verify.diagnosis.shells.explainers import SHELL_EXPLAINERS, of_crash
 from verify.results import Finding
 
-EXPLAINERS: dict[Rung, Callable[[Trial], Iterable[Explanation]]] = {
+EXPLAINERS: dict[Rung, Explainer] = {
     MATRICES: matrices.explanations,
     INVARIANCE: matrices.of_invariance,
     PATCH: solutions.explanations,

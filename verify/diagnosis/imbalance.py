@@ -7,7 +7,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks.engine.cases import Body, Case, Role
-from verify.checks.engine.outcomes import NoResponse, Outcome
+from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
 from verify.checks.mechanics import fields
 from verify.checks.mechanics.balance import Balance, Balances
@@ -60,11 +60,8 @@ def _residuals(trial: Trial, failure: Outcome) -> Iterator[tuple[Body, Floats, s
 def _balances(trial: Trial, failure: Outcome) -> Iterator[Balance]:
     """What the responses say of the failure's body. The plainest fields come first."""
     for case in trial.plan.cases.values():
-        response = trial.responses.get(case.name)
-        if response is None or isinstance(response, NoResponse):
-            continue
-        for body in _bodies(case, failure):
-            problem = body.problem
+        for body in _bodies(case, failure) if trial.answered(case.name) else ():
+            problem, response = body.problem, trial.response(case)
             if case.request.operation == "solve":
                 values = response["solution"][None, body.nodes.rows if case.bodies else slice(None)]
                 yield Balance(body, values, all_forces(problem)[None])

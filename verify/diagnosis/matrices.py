@@ -22,9 +22,8 @@ from verify.checks.mechanics.stability import WeakModes
 from verify.checks.quadrature import known_formulations
 from verify.checks.shape import SHAPE
 from verify.diagnosis import state, stiffness
-from verify.diagnosis.explanation import Explanation
+from verify.diagnosis.explanation import Causes, Explanation
 from verify.problems.patches import AFFINE
-from verify.results import Cause
 
 _HUGE = 1e6
 """A choice: only a det J near zero makes a cell this many times too stiff."""
@@ -119,7 +118,7 @@ def _stray_entries(trial: Trial) -> Explanation | None:
     return None
 
 
-_NOT_INVARIANT: dict[Test, tuple[tuple[Cause, ...], str]] = {
+_NOT_INVARIANT: dict[Test, tuple[Causes, str]] = {
     InvarianceTest.SCALED: (
         ("scale", "mapping"),
         "Some length in it does not scale with the cell.",

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from verify.checks.engine.trial import Trial
-from verify.checks.large import LARGE, UNKNOWNS
-from verify.checks.units import UNITS, Scaling, Units, tried
-from verify.diagnosis.explanation import Explanation
-from verify.results import Cause
+from verify.checks.extremes.large import LARGE, UNKNOWNS
+from verify.checks.extremes.units import UNITS, Scaling, Units, tried
+from verify.diagnosis.explanation import Causes, Explanation
 
 _SUSPECTS = {
     "modulus": ("a modulus", "Look for a constant that is compared with stiffnesses or forces."),
@@ -27,7 +26,7 @@ def of_units(trial: Trial) -> Iterator[Explanation]:
     failure = trial.failures(UNITS)[0]
     if not isinstance(scaling := failure.detail, Scaling):
         return
-    causes: tuple[Cause, ...] = ("scale", "dirichlet") if scaling.supports_give else ("scale",)
+    causes: Causes = ("scale", "dirichlet") if scaling.supports_give else ("scale",)
     text = f"It is right in ordinary units, and wrong in {failure.title}. {failure.message}"
     hint = " A penalty must scale with the stiffness." * scaling.supports_give
     if trial.stored:

@@ -6,21 +6,20 @@ import numpy as np
 
 from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
-from verify.checks.material_range import MATERIAL_RANGE, RangeTest
+from verify.checks.extremes.material_range import MATERIAL_RANGE, RangeTest
+from verify.checks.extremes.real_meshes import REAL_MESHES, MeshTest
 from verify.checks.mechanics.balance import Balance, Balances
 from verify.checks.mechanics.formulations import textbook
 from verify.checks.mechanics.nodal_loads import NodalLoads
 from verify.checks.mechanics.supports import dirichlet_miss
 from verify.checks.quadrature import known_formulations
-from verify.checks.real_meshes import REAL_MESHES, MeshTest
 from verify.checks.symmetry_planes import SYMMETRY_PLANES
 from verify.checks.tolerances import EXTREME, PENALTY
 from verify.diagnosis import loads, state
-from verify.diagnosis.explanation import SLIGHT, STANDS_OUT, Explanation, close
+from verify.diagnosis.explanation import SLIGHT, STANDS_OUT, Causes, Explanation, close
 from verify.diagnosis.fitting import Fitter
 from verify.diagnosis.materials import Materials
 from verify.fem.stiffness import full_rule
-from verify.results import Cause
 
 
 def of_symmetry_planes(trial: Trial) -> Iterator[Explanation]:
@@ -49,13 +48,11 @@ def _prescribed_values_missed(failure: Outcome) -> bool:
 def of_real_meshes(trial: Trial) -> Iterator[Explanation]:
     failure = trial.failures(REAL_MESHES)[0]
     found = failure.detail
-    causes: tuple[Cause, ...] = ("scale", "assembly")
+    causes: Causes = ("scale", "assembly")
     text = f"It is right on plain blocks, and wrong with {failure.title}. {failure.message}"
     if isinstance(found, NodalLoads):
-        causes, text = (
-            loads.together(found).causes,
-            f"Its loads are wrong on cells that touch the axis. {failure.message}",
-        )
+        causes = loads.together(found).causes
+        text = f"Its loads are wrong on cells that touch the axis. {failure.message}"
     elif failure.test is MeshTest.ROTATED and isinstance(found, Balance):
         first = trial.plan.holding(found.body).bodies[-2]
         unturned = [
@@ -68,24 +65,20 @@ def of_real_meshes(trial: Trial) -> Iterator[Explanation]:
         ):
             causes, text = state.REUSED.causes, state.REUSED.text
         else:
-            causes, text = (
-                ("strain",),
-                f"{failure.message} Its strains treat one global direction unlike the others.",
-            )
+            causes = ("strain",)
+            text = f"{failure.message} Its strains treat one global direction unlike the others."
     elif failure.test in (MeshTest.AXIS, MeshTest.AXIS_LOADS):
-        causes, text = (
-            ("strain", "mapping", "scale"),
-            f"It is wrong only on cells that touch the axis: look at u/r there. {failure.message}",
+        causes = ("strain", "mapping", "scale")
+        text = (
+            f"It is wrong only on cells that touch the axis: look at u/r there. {failure.message}"
         )
         if isinstance(found, Balance):
             on_axis = found.body.mesh.nodes[:, 0] == 0
             if found.problem.fixed.any() and not found.fields[0, on_axis].any():
                 causes, text = ("dirichlet",), "Nodes on the axis are held along it too."
     elif failure.test is MeshTest.SLIT or _prescribed_values_missed(failure):
-        causes, text = (
-            ("assembly", "scale"),
-            f"{text} Nodes at or near one place may have been merged.",
-        )
+        causes = ("assembly", "scale")
+        text = f"{text} Nodes at or near one place may have been merged."
     yield Explanation(causes, text)
 
 
@@ -110,7 +103,7 @@ def of_material_range(trial: Trial) -> Iterator[Explanation]:
     }
     right = ", ".join(f"{nu:g}" for nu in sorted({usual, *ratios[True] - ratios[False]}))
     text = f"It is right for ν = {right}, and wrong for {failure.title}."
-    causes: tuple[Cause, ...] = ("constitutive",)
+    causes: Causes = ("constitutive",)
     if isinstance(failure.detail, Balance):
         balances = Balances([failure.detail])
         fitter = Fitter(balances, [textbook(trial.scope.element)], EXTREME)

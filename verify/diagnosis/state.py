@@ -9,9 +9,9 @@ from verify.arrays import Floats
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import Outcome, Unavailable
 from verify.checks.engine.trial import Trial
+from verify.checks.extremes.units import STATE
 from verify.checks.mechanics.balance import Balances
 from verify.checks.mechanics.formulations import Formulation, textbook
-from verify.checks.units import STATE
 from verify.diagnosis.explanation import SLIGHT, Explanation
 from verify.elements.mapping import CellMap
 from verify.elements.mesh import Mesh

@@ -24,6 +24,7 @@ from verify.diagnosis.explanation import (
     GROSS,
     MOST_NOISE,
     TRANSLATION_SHARE,
+    Causes,
     Explanation,
     Factor,
     close,
@@ -139,7 +140,7 @@ def located(trial: Trial, balances: Balances, tolerance: float, failing: str) ->
         return Explanation(("unknown",), text)
     if failing != "rectangular":
         text = f"It is right on simpler cells, and wrong on {failing} ones."
-        unsure: tuple[Cause, ...] = () if failing in AFFINE else _open(trial, "quadrature")
+        unsure: Causes = () if failing in AFFINE else _open(trial, "quadrature")
         return Explanation(("mapping", *unsure), text)
     fits = [_fits_a_tensor(trial, each, tolerance) for each in balances.each]
     if True in fits and False not in fits:
@@ -171,7 +172,7 @@ def _of_shape_functions(trial: Trial) -> str:
     return ""
 
 
-def _open(trial: Trial, cause: Cause) -> tuple[Cause, ...]:
+def _open(trial: Trial, cause: Cause) -> Causes:
     return () if trial.cleared(OWN_RULE) else (cause,)
 
 
@@ -209,7 +210,7 @@ def scaled(trial: Trial, factor: float) -> Explanation:
             return Explanation(("mapping",), text, factor_is=Factor.MISSING_MEASURE)
     body = load_factor(trial, LoadTest.BODY_FORCE)
     parent = element.cell.volume
-    measure: tuple[Cause, ...] = (*_open(trial, "quadrature"), "mapping")
+    measure: Causes = (*_open(trial, "quadrature"), "mapping")
     if body and element.dimension != 2 and close(body ** (element.dimension - 2), factor**2):
         return Explanation(
             ("mapping",), f"{text}, and the body force by as much as a wrong J gives."

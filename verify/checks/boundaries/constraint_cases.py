@@ -11,12 +11,11 @@ from functools import partial
 import numpy as np
 
 from verify.arrays import Floats, Ints
-from verify.checks.boundaries.asking import Build
 from verify.checks.boundaries.ties import constraint_rows, cut_and_tied, interface_ties
-from verify.checks.engine.cases import Body, Case, Role
+from verify.checks.engine.cases import Body, Build, Case, Role
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.mechanics import fields
-from verify.checks.mechanics.bodies import held, nodal_forces, side_nodes, unsupported
+from verify.checks.mechanics.bodies import clamped, held, nodal_forces, side_nodes, unsupported
 from verify.fem.constraints import Elimination
 from verify.fem.problem import Constraint, Problem
 from verify.problems import awkward
@@ -44,7 +43,7 @@ def ends(problem: Problem) -> tuple[str, str]:
 def _sheared(problem: Problem, heights: Floats) -> Floats:
     """A field [N, c] in proportion to a function of the last coordinate."""
     count = problem.shape[1]
-    slopes = np.array([0.83, -0.47, 0.61][:count]) * problem.kinematics.movable[-count:]
+    slopes = np.array(fields.STRETCH[:count]) * problem.kinematics.movable[-count:]
     return np.asarray(heights[:, None] * slopes)
 
 
@@ -166,7 +165,7 @@ def all_cases() -> Iterator[tuple[str, str, Build]]:
 def beside_uncut(name: str, load: Callable[[Problem], Problem | None], scope: Scope) -> Case | None:
     """One body twice, under loads that do not depend on its place."""
     bare = layered(scope)
-    whole = load(held(bare, np.zeros(bare.shape), side_nodes(bare, ends(bare)[0])))
+    whole = load(clamped(bare, ends(bare)[0]))
     if whole is None:
         return None
     both = (("uncut block", whole), ("cut and tied block", cut_and_tied(whole)))

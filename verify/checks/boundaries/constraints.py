@@ -11,19 +11,20 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks import extremes
-from verify.checks import tolerances as ladder
 from verify.checks.boundaries import constraint_cases, tolerances
-from verify.checks.boundaries.asking import answered, judged, unless_cancelled, with_stiffness
-from verify.checks.boundaries.equilibrium import Equilibrium, equilibria
+from verify.checks.boundaries.solved import SolvedBody, solved_with_matrices
 from verify.checks.boundaries.ties import constraint_rows
+from verify.checks.engine.asking import judged
 from verify.checks.engine.cases import Case, Deferred
-from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
+from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.matrices import MATRICES
-from verify.checks.mechanics import supports
+from verify.checks.mechanics import fields, supports
 from verify.checks.mechanics.bodies import other_sides
+from verify.checks.own_stiffness import with_stiffness
 from verify.checks.patch import PATCH, solves
+from verify.checks.tolerances import EXTREME, MOST_CANCELLATION, PENALTY, YIELDING, cancellation
 from verify.fem.constraints import Elimination
 from verify.fem.problem import Problem, Traction
 from verify.problems.formulas import Formula
@@ -42,7 +43,7 @@ class ConstraintTest(Test):
 
 @dataclass(frozen=True, eq=False)
 class Tied:
-    state: Equilibrium
+    state: SolvedBody
 
     @cached_property
     def rows(self) -> Floats:
@@ -79,29 +80,26 @@ class Tied:
     def penalised(self) -> bool:
         """Under a penalty each constraint gives way to its force."""
         forces = self.state.excess.ravel()[self.firsts] / self.rows[:, self.firsts].diagonal()
-        yielding = -(forces @ self.gaps) > ladder.YIELDING * np.abs(forces) @ np.abs(self.gaps)
+        yielding = -(forces @ self.gaps) > YIELDING * np.abs(forces) @ np.abs(self.gaps)
         return bool(yielding and self.gap > tolerances.ROUNDED_GAP)
 
     @property
     def noise(self) -> float:
         """The share of a force that may be left out of balance."""
-        cancelled = (
-            min(ladder.cancellation(self.gap), ladder.MOST_CANCELLATION) if self.penalised else 0
-        )
-        echo = tolerances.PENALTY_ECHO * min(self.gap, ladder.PENALTY)
+        cancelled = min(cancellation(self.gap), MOST_CANCELLATION) if self.penalised else 0
+        echo = tolerances.PENALTY_ECHO * min(self.gap, PENALTY)
         # An iteration on a penalised system is far less accurate than on a plain one.
-        return max(self.state.tolerance, ladder.EXTREME) + echo + cancelled
+        return max(self.state.tolerance, EXTREME) + echo + cancelled
 
 
 def _with_fields(scope: Scope, problem: Problem) -> Problem | None:
     count = problem.shape[1]
     if scope.takes(Condition.BODY_FORCE):
-        problem = replace(problem, body_force=Formula(("0.8", "-1.3", "0.5")[:count]))
+        problem = replace(problem, body_force=Formula(tuple(map(str, fields.WEIGHT[:count]))))
     if scope.takes(Condition.TRACTION):
         facets = other_sides(problem, constraint_cases.ends(problem)[0])
-        problem = replace(
-            problem, traction=Traction(facets, Formula(("0.35", "0.2", "-0.25")[:count]))
-        )
+        pull = Formula(tuple(map(str, fields.PULL[:count])))
+        problem = replace(problem, traction=Traction(facets, pull))
     return problem if problem.body_force or problem.traction else None
 
 
@@ -134,17 +132,15 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     for name, title, _ in constraint_cases.all_cases():
         if not trial.failures(CONSTRAINTS):
             yield from judged(trial, name, title, _tied)
-    if not trial.failures(CONSTRAINTS) and answered(trial, "constraints"):
+    if not trial.failures(CONSTRAINTS) and trial.answered("constraints"):
         yield from judged(trial, LOADS, "distributed loads on tied unknowns", against_uncut)
         if case := trial.case(UNITS):
-            try:
-                yield from (replace(each, note=False) for each in _tied(trial, case, " in pascals"))
-            except NoResponse as missing:
-                yield extremes.unanswered(ConstraintTest.MET, "constraints in pascals", missing)
+            found = _tied(trial, case, " in pascals")
+            yield from extremes.unless_refused(ConstraintTest.MET, "constraints in pascals", found)
 
 
 def _tied(trial: Trial, case: Case, more: str = "") -> Iterator[Outcome]:
-    [state] = equilibria(trial, case)
+    [state] = solved_with_matrices(trial, case)
     tied, label = Tied(state), state.body.label + more
     if (
         met := supports.prescribed_values(
@@ -153,7 +149,7 @@ def _tied(trial: Trial, case: Case, more: str = "") -> Iterator[Outcome]:
     ).failed:
         yield replace(met, where=case, detail=tied)
         return
-    limit = max(ladder.PENALTY, 2 * trial.precision)
+    limit = max(PENALTY, 2 * trial.precision)
     complaint = f"A constraint is missed by {tied.gap:.2g} of its terms ({label})."
     outcome = within(ConstraintTest.MET, tied.gap, limit, complaint, case, f"{label}, constraints")
     if not outcome.failed and tied.penalised and tied.gap > 2 * trial.precision:
@@ -168,7 +164,7 @@ def _tied(trial: Trial, case: Case, more: str = "") -> Iterator[Outcome]:
     miss = tied.share(tied.allowed.passed_on(state.excess.ravel()))
     complaint = f"The nodal forces are out of balance by {miss:.2g} of their terms ({label})."
     outcome = within(ConstraintTest.BALANCE, miss, tied.noise, complaint, case, name)
-    yield unless_cancelled(replace(outcome, detail=tied), state.balance.noise)
+    yield supports.unless_cancelled(replace(outcome, detail=tied), state.balance.noise)
 
 
 def against_uncut(trial: Trial, case: Case) -> Iterator[Outcome]:

@@ -12,8 +12,8 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks.boundaries import convection_cases
-from verify.checks.boundaries.asking import judged, unless_cancelled, with_stiffness
-from verify.checks.boundaries.equilibrium import Equilibrium, equilibria
+from verify.checks.boundaries.solved import SolvedBody, solved_with_matrices
+from verify.checks.engine.asking import judged
 from verify.checks.engine.cases import Case, Deferred
 from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.scope import Scope
@@ -22,6 +22,7 @@ from verify.checks.matrices import MATRICES
 from verify.checks.mechanics import supports
 from verify.checks.mechanics.mass_fit import MassFit
 from verify.checks.mechanics.masses import Lumping, Masses
+from verify.checks.own_stiffness import with_stiffness
 from verify.checks.patch import PATCH, solves
 from verify.checks.tolerances import RULE_LEEWAY
 from verify.fem.assembly import internal_forces
@@ -48,7 +49,7 @@ def film_matrices(problem: Problem) -> Masses:
 
 @dataclass(frozen=True, eq=False)
 class Film:
-    state: Equilibrium
+    state: SolvedBody
 
     @cached_property
     def masses(self) -> Masses:
@@ -112,7 +113,7 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
 
 def _slab(trial: Trial, case: Case) -> Iterator[Outcome]:
     """Conduction and convection in series. The flux of any formulation is exact here."""
-    [state] = equilibria(trial, case)
+    [state] = solved_with_matrices(trial, case)
     film, problem = Film(state), case.problem
     along = problem.mesh.nodes[:, :1] - problem.mesh.nodes[:, 0].min()
     given = convection_of(problem)
@@ -129,7 +130,7 @@ def _slab(trial: Trial, case: Case) -> Iterator[Outcome]:
 
 
 def fluxes(trial: Trial, case: Case) -> Iterator[Outcome]:
-    states = equilibria(trial, case)
+    states = solved_with_matrices(trial, case)
     balances = [each.balance for each in states]
     if (
         met := supports.prescribed_values(ConvectionTest.PRESCRIBED, balances, trial.precision)
@@ -139,7 +140,7 @@ def fluxes(trial: Trial, case: Case) -> Iterator[Outcome]:
     for state in states:
         film = Film(state)
         outcome = _of_film(film) if state.own or film.fit.recognised else _of_total(film)
-        yield unless_cancelled(outcome, state.balance.noise)
+        yield supports.unless_cancelled(outcome, state.balance.noise)
 
 
 def _of_film(film: Film) -> Outcome:

@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from verify.checks.boundaries.asking import Build
-from verify.checks.engine.cases import Body, Case, Role
+from verify.checks.engine.cases import Body, Build, Case, Role
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.features import materials
 from verify.checks.mechanics import fields
 from verify.checks.mechanics.bodies import (
     block,
+    clamped,
     held,
     of_one_kind,
     other_sides,
@@ -40,17 +40,13 @@ def convecting(
     return replace(problem, convection=Convection(facets, share * _COEFFICIENT, ambient / share))
 
 
-def _cold(bare: Problem, side: str = "left") -> Problem:
-    return held(bare, np.zeros(bare.shape), side_nodes(bare, side))
-
-
 def _one(name: str, label: str, geometry: str, problem: Problem) -> Case:
     return Case.of(name, [Body(label, geometry, Role.ARBITRARY, problem)])
 
 
 def slab(scope: Scope) -> Case:
     """Its solution is linear, and uniform on the convecting side."""
-    problem = _cold(block(scope, "rectangular"))
+    problem = clamped(block(scope, "rectangular"))
     problem = convecting(problem, problem.mesh.groups["right"])
     return Case.of(SLAB, [Body("slab", "rectangular", Role.LINEAR, problem)])
 
@@ -59,7 +55,7 @@ def _all_round(name: str, triangles: bool, scope: Scope) -> Case:
     """Held on opposite sides, so that between them every local facet convects."""
     made = []
     for geometry, side in (("rectangular", "left"), ("skewed", "right")):
-        problem = _cold(block(scope, geometry), side)
+        problem = clamped(block(scope, geometry), side)
         problem = convecting(problem, other_sides(problem, side, triangles))
         made.append(
             Body(_label("convection all round", triangles), geometry, Role.ARBITRARY, problem)
@@ -72,7 +68,7 @@ def _label(label: str, triangles: bool) -> str:
 
 
 def _distorted(name: str, triangles: bool, scope: Scope) -> Case:
-    problem = _cold(unsupported(scope, awkward.bulged(scope.element)))
+    problem = clamped(unsupported(scope, awkward.bulged(scope.element)))
     problem = convecting(problem, other_sides(problem, "left", triangles), _WEAK)
     return _one(name, _label("weak convection", triangles), geometries(scope.element)[-1], problem)
 
@@ -89,7 +85,7 @@ def _to_zero(scope: Scope) -> Case:
 
 
 def _loaded(scope: Scope) -> Case | None:
-    problem = _everywhere(_cold(block(scope, "rectangular")))
+    problem = _everywhere(clamped(block(scope, "rectangular")))
     if not scope.takes(Condition.POINT_FORCES):
         return None
     problem = replace(problem, point_forces=fields.arbitrary(problem) / 4)
@@ -125,7 +121,7 @@ def general(scope: Scope) -> Iterator[tuple[str, str, Build]]:
 
 
 def in_regions(scope: Scope) -> Case:
-    problem = _everywhere(_cold(block(scope, "skewed")))
+    problem = _everywhere(clamped(block(scope, "skewed")))
     three = tuple(materials.material(scope, (), number) for number in range(3))
     regions = Regions(three, np.resize([2, 1, 0, 1], len(problem.mesh.cells)))
     return _one(
@@ -137,6 +133,6 @@ def in_regions(scope: Scope) -> Case:
 
 
 def orthotropic(scope: Scope) -> Case:
-    problem = _everywhere(_cold(block(scope, "skewed")))
+    problem = _everywhere(clamped(block(scope, "skewed")))
     turned = replace(problem, material=materials.material(scope, ["anisotropy"]))
     return _one("convection-anisotropy", "convection with turned axes", "skewed", turned)

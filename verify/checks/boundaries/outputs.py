@@ -9,7 +9,7 @@ from verify.arrays import Floats
 from verify.checks import extremes
 from verify.checks.boundaries.constraints import ConstraintTest, Tied
 from verify.checks.boundaries.convection import Film
-from verify.checks.boundaries.equilibrium import Equilibrium
+from verify.checks.boundaries.solved import SolvedBody
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.trial import Rung, Trial
@@ -24,7 +24,7 @@ class BoundaryOutputTest(Test):
 class Reactions:
     """[N, c]"""
 
-    state: Equilibrium
+    state: SolvedBody
     found: Floats
     expected: Floats
     allowed: float

@@ -4,14 +4,15 @@ from dataclasses import replace
 from functools import partial
 
 from verify.checks.boundaries import convection_cases, outputs
-from verify.checks.boundaries.asking import together, with_stiffness
 from verify.checks.boundaries.constraint_cases import ends
 from verify.checks.boundaries.constraints import CONSTRAINTS, against_uncut, uncut_cases
 from verify.checks.boundaries.convection import CONVECTION, fluxes
+from verify.checks.engine.asking import together
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung
 from verify.checks.features import ANISOTROPY, OUTPUTS, REGIONS, THERMAL, materials
 from verify.checks.mechanics.bodies import other_sides
+from verify.checks.own_stiffness import with_stiffness
 from verify.fem.problem import Problem
 
 

@@ -6,16 +6,20 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import LinAlgError, eigh
 
-from verify.arrays import Bools, Floats, Ints
-from verify.checks.boundaries.asking import own_stiffness
+from verify.arrays import Floats, Ints
 from verify.checks.engine.cases import Case
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Trial
-from verify.checks.mechanics.bodies import side_nodes, straight_geometries
+from verify.checks.mechanics.bodies import (
+    most_distorted,
+    side_nodes,
+    supported,
+)
 from verify.checks.mechanics.masses import Masses
+from verify.checks.own_stiffness import own_stiffness
 from verify.elements.mesh import Mesh
 from verify.fem.assembly import assemble_matrices
-from verify.fem.problem import Dirichlet, Problem
+from verify.fem.problem import Problem
 from verify.fem.stiffness import element_matrices
 from verify.physics.materials import Material
 from verify.problems.patches import patch
@@ -39,10 +43,6 @@ def scaled(
     return {key: factors.get(key, 1) * value for key, value in material.items()}
 
 
-def geometry_of(scope: Scope) -> str:
-    return straight_geometries(scope)[-1]
-
-
 def free_block(scope: Scope) -> Problem:
     """Distorted, with unknowns enough for a Lanczos solver, and no hourglass mode."""
     element = scope.element
@@ -52,21 +52,15 @@ def free_block(scope: Scope) -> Problem:
         3: [(3, 2, 2), (2, 2, 2), (2, 1, 1)],
     }
     counts = sizes[element.dimension][min(element.degree, 3) - 1]
-    return massive(scope, patch(element, geometry_of(scope), counts))
+    return massive(scope, patch(element, most_distorted(scope), counts))
 
 
-def clamped(bare: Problem) -> Problem:
+def clamped_and_guided(bare: Problem) -> Problem:
     """On the left. If it has several components, the right side is on rollers."""
     fixed = np.zeros(bare.shape, dtype=bool)
     fixed[side_nodes(bare, "left")] = True
     fixed[side_nodes(bare, "right"), 0] = bare.shape[1] > 1
-    return held_at_zero(bare, fixed)
-
-
-def held_at_zero(bare: Problem, fixed: Bools) -> Problem:
-    """Where a table [N, c] is true."""
-    nodes, components = np.nonzero(fixed)
-    return replace(bare, dirichlet=Dirichlet(nodes, components, np.zeros(len(nodes))))
+    return supported(bare, fixed)
 
 
 def turned(problem: Problem) -> Problem | None:
@@ -82,7 +76,7 @@ def turned(problem: Problem) -> Problem | None:
     own = {**own, "axes": np.array(own["axes"]) @ turn.T} if "axes" in own else own
     mesh = replace(problem.mesh, nodes=problem.mesh.nodes @ turn.T)
     fixed = problem.fixed @ np.abs(of_unknowns).T > 0
-    return held_at_zero(replace(problem, mesh=mesh, material=own), fixed)
+    return supported(replace(problem, mesh=mesh, material=own), fixed)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ import numpy as np
 
 from verify.arrays import Bools, Floats
 from verify.checks import matrices as stiffness_matrices
-from verify.checks import tolerances as ladder
 from verify.checks.dynamics import tolerances
 from verify.checks.dynamics.bodies import massive
 from verify.checks.dynamics.given_masses import GivenMasses
@@ -18,6 +17,7 @@ from verify.checks.engine.trial import Rung, Trial, once_per_trial
 from verify.checks.mechanics import soundness
 from verify.checks.mechanics.bodies import straight_geometries
 from verify.checks.mechanics.masses import Lumping
+from verify.checks.tolerances import MOST_ENERGY_NOISE, NO_ENERGY, RULE_LEEWAY
 from verify.problems.patches import geometries
 from verify.results import passing
 
@@ -113,7 +113,7 @@ def _moments(given: GivenMasses) -> Iterator[Outcome]:
         if not chosen.any():
             continue
         # Lumping keeps the total, which so depends on the rule alone.
-        leeway = ladder.RULE_LEEWAY
+        leeway = RULE_LEEWAY
         leeway = tolerances.LUMPING_LEEWAY if lumped and test is not MassTest.TOTAL else leeway
         spread = np.max([errors(each.matrices, chosen) for each in given.kindred], axis=0)
         spread *= leeway
@@ -142,8 +142,8 @@ def _weak_modes(given: GivenMasses, masses: Floats) -> tuple[int, int]:
     ratios = np.linalg.eigvalsh(modes.mT @ (masses + masses.mT) @ modes / 2)
     ratios /= np.abs(ratios).max(axis=1, keepdims=True) + 1e-300
     # Rounding of the largest entries shows in the lightest mode, times their ratio.
-    noise = np.maximum(given.tolerance * values[:, -1:] / values[:, :1], ladder.NO_ENERGY)
-    massless = (np.abs(ratios) <= noise) & (noise <= ladder.MOST_ENERGY_NOISE)
+    noise = np.maximum(given.tolerance * values[:, -1:] / values[:, :1], NO_ENERGY)
+    massless = (np.abs(ratios) <= noise) & (noise <= MOST_ENERGY_NOISE)
     return int(massless.sum(axis=1).max()), int((ratios < -noise).sum(axis=1).max())
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks import extremes
-from verify.checks.boundaries.asking import answered, judged, together
 from verify.checks.dynamics.bodies import DENSITY_FACTOR, MODULUS_FACTOR, scaled
 from verify.checks.dynamics.mass import MASS, cells
+from verify.checks.engine.asking import judged, together
 from verify.checks.engine.cases import Case, Deferred
-from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
+from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.mechanics.bodies import straight_geometries
@@ -82,15 +82,13 @@ def _compared(trial: Trial, case: Case) -> Iterator[Outcome]:
 
 
 def _judge_units(trial: Trial) -> Iterator[Outcome]:
-    if answered(trial, "mass") and (case := trial.case(_UNITS)):
-        try:
-            yield from _compared(trial, case)
-        except NoResponse as missing:
-            yield extremes.unanswered(MassMaterialTest.UNITS, MASS_UNITS.name, missing)
+    if trial.answered("mass") and (case := trial.case(_UNITS)):
+        found = _compared(trial, case)
+        yield from extremes.unless_refused(MassMaterialTest.UNITS, MASS_UNITS.name, found)
 
 
 def _judge_springs(trial: Trial) -> Iterator[Outcome]:
-    if answered(trial, "mass"):
+    if trial.answered("mass"):
         yield from judged(trial, _SPRINGS, MASS_SPRINGS.name, _compared)
 
 

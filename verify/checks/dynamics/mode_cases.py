@@ -11,7 +11,7 @@ from verify.checks.engine.cases import Body, Case, Deferred, Role
 from verify.checks.engine.scope import Scope
 from verify.checks.features.materials import material
 from verify.checks.mechanics import fields
-from verify.checks.mechanics.bodies import side_nodes
+from verify.checks.mechanics.bodies import most_distorted, side_nodes, supported
 from verify.fem.problem import Problem
 from verify.physics.materials import Regions, changed
 from verify.problems import awkward
@@ -39,27 +39,27 @@ def _case(name: str, geometry: str, count: int, problems: dict[str, Problem]) ->
 
 
 def _of_block(name: str, scope: Scope, problem: Problem) -> Case:
-    return _case(name, bodies.geometry_of(scope), COUNT, {"supported block": problem})
+    return _case(name, most_distorted(scope), COUNT, {"supported block": problem})
 
 
 def _block(scope: Scope) -> Problem:
-    return bodies.clamped(bodies.free_block(scope))
+    return bodies.clamped_and_guided(bodies.free_block(scope))
 
 
-def supported(scope: Scope) -> Case:
+def of_the_block(scope: Scope) -> Case:
     return _of_block("modes", scope, _block(scope))
 
 
 def free(scope: Scope) -> Case:
     problem = bodies.free_block(scope)
     count = len(fields.rigid_motions(problem)) + COUNT
-    return _case("modes-free", bodies.geometry_of(scope), count, {"free block": problem})
+    return _case("modes-free", most_distorted(scope), count, {"free block": problem})
 
 
 def curved(scope: Scope) -> Case | None:
     if scope.element.degree == 1:
         return None
-    problem = bodies.clamped(bodies.massive(scope, awkward.bulged(scope.element)))
+    problem = bodies.clamped_and_guided(bodies.massive(scope, awkward.bulged(scope.element)))
     count = min(COUNT, int(np.sum(~problem.fixed)) // 2)
     return _case("modes-distorted", "curved", count, {"supported block": problem})
 
@@ -67,7 +67,7 @@ def curved(scope: Scope) -> Case | None:
 def repeated(scope: Scope) -> Case:
     block = _block(scope)
     both = {"supported block": block, "its copy": bodies.turned(block) or block}
-    return _case("modes-repeated", bodies.geometry_of(scope), COUNT, both)
+    return _case("modes-repeated", most_distorted(scope), COUNT, both)
 
 
 def on_springs(scope: Scope) -> Case | None:
@@ -77,7 +77,7 @@ def on_springs(scope: Scope) -> Case | None:
     system = bodies.System(bare)
     size = float(f"{_WEAK_SPRINGS * system.spectrum[1] * system.masses.densities[0]:.3g}")
     problem = replace(bare, material={**bare.material, spring: size})
-    return _case("modes-springs", bodies.geometry_of(scope), 2, {"free block": problem})
+    return _case("modes-springs", most_distorted(scope), 2, {"free block": problem})
 
 
 def in_other_units(scope: Scope) -> Case:
@@ -102,7 +102,7 @@ def in_regions(scope: Scope) -> Case:
         f"block of material {number}": replace(block, material=Regions(materials, number * cells))
         for number in (1, 0)
     }
-    return _case("modes-regions", bodies.geometry_of(scope), COUNT, both)
+    return _case("modes-regions", most_distorted(scope), COUNT, both)
 
 
 def _orthotropic_block(scope: Scope) -> Problem:
@@ -140,4 +140,4 @@ def _strip(level: int, scope: Scope) -> Case:
     fixed = np.ones(bare.shape, dtype=bool)
     fixed[:, -1] = False
     fixed[side_nodes(bare, SIDES[dimension - 1][0])] = True
-    return _case(STRIPS[level], "rectangular", 2, {"strip": bodies.held_at_zero(bare, fixed)})
+    return _case(STRIPS[level], "rectangular", 2, {"strip": supported(bare, fixed)})

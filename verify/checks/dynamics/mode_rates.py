@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from verify.arrays import EPSILON, Floats
-from verify.checks import tolerances as ladder
-from verify.checks.boundaries.asking import answered
 from verify.checks.dynamics import mode_cases, tolerances
 from verify.checks.dynamics.bodies import System
 from verify.checks.dynamics.modes import MODES, eigenvalues, spectrum
@@ -17,6 +15,7 @@ from verify.checks.engine.trial import Rung, Trial
 from verify.checks.mechanics import supports
 from verify.checks.mechanics.masses import Lumping
 from verify.checks.patch import solved_patches, solves
+from verify.checks.tolerances import AS_ACCURATE, ROUNDINGS
 from verify.fem.stiffness import element_matrices
 from verify.results import passing
 
@@ -44,12 +43,12 @@ def _noise(trial: Trial, system: System) -> float:
     rounding = max(trial.precision, EPSILON / held if held > EPSILON else 0)
     mass = system.mass(system.masses.exact)
     spread = np.max(np.diag(system.stiffness) / np.diag(mass)) / system.spectrum[0]
-    noise = min(ladder.ROUNDINGS * rounding * spread, tolerances.MOST_STRIP_NOISE)
+    noise = min(ROUNDINGS * rounding * spread, tolerances.MOST_STRIP_NOISE)
     return float(max(noise, tolerances.LEAST_STRIP_NOISE, trial.tolerance) + held)
 
 
 def _judge(trial: Trial) -> Iterator[Outcome]:
-    if not (answered(trial, "modes") or answered(trial, "modes-free")):
+    if not (trial.answered("modes") or trial.answered("modes-free")):
         return
     cases = [*filter(None, map(trial.case, mode_cases.STRIPS))]
     if len(cases) < len(mode_cases.STRIPS):
@@ -70,7 +69,7 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
 
 def _full_rate(trial: Trial) -> bool:
     """Whether theory gives 2p: it has the textbook's stiffness and a fully integrated mass."""
-    if not answered(trial, "modes"):
+    if not trial.answered("modes"):
         return False
     given = spectrum(trial, trial.plan.cases["modes"])
     problem, own, mass = given.system.problem, given.system.matrices, given.fit.recognised
@@ -90,7 +89,7 @@ def _rate(
     last = clear[-1]
     rate = float(np.log2(own[last - 1] / own[last]))
     textbook = abs(systems[last].spectrum[1] / _exact(cases[last])[1] - 1)
-    passed = rate >= expected - tolerances.RATE_SLACK or own[last] <= ladder.AS_ACCURATE * textbook
+    passed = rate >= expected - tolerances.RATE_SLACK or own[last] <= AS_ACCURATE * textbook
     message = "" if passed else f"Eigenvalues converge at the rate {rate:.2f}, not {expected}."
     figures = rate, expected, message, cases[last]
     yield Outcome(ModeRateTest.RATE, passing(passed), *figures, detail=errors, fitted=rate)

@@ -8,19 +8,21 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks import extremes
-from verify.checks import tolerances as ladder
-from verify.checks.boundaries.asking import answered, judged, with_stiffness
 from verify.checks.dynamics import mode_cases, tolerances
 from verify.checks.dynamics.bodies import System
+from verify.checks.engine.asking import judged
 from verify.checks.engine.cases import Body, Case, Deferred
-from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
+from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
+from verify.checks.features.integrals import cell_materials
 from verify.checks.matrices import MATRICES
 from verify.checks.mechanics import fields, soundness
 from verify.checks.mechanics.mass_fit import MassFit
 from verify.checks.mechanics.masses import Masses
+from verify.checks.own_stiffness import with_stiffness
 from verify.checks.patch import PATCH
+from verify.checks.tolerances import NO_ENERGY
 from verify.physics.materials import materials_in
 from verify.results import passing
 
@@ -84,7 +86,7 @@ def spectrum(trial: Trial, case: Case) -> Spectrum:
 
 def _cases(scope: Scope) -> list[Deferred]:
     return [
-        *with_stiffness("modes", mode_cases.supported),
+        *with_stiffness("modes", mode_cases.of_the_block),
         *with_stiffness("modes-free", mode_cases.free),
         *with_stiffness("modes-distorted", mode_cases.curved),
         Deferred("modes-repeated", mode_cases.repeated),
@@ -99,7 +101,7 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     if any(each.failed for each in trial.outcomes[MODES]):
         return
     yield from judged(trial, "modes-free", ModeTest.FREE.value, _free)
-    if not answered(trial, "modes"):
+    if not trial.answered("modes"):
         return
     curved = partial(against_sound_masses, ModeTest.CURVED)
     yield from judged(trial, "modes-distorted", ModeTest.CURVED.value, curved)
@@ -108,10 +110,8 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     yield from judged(trial, "modes-springs", ModeTest.SPRINGS.value, _on_springs)
     for name, test in (("modes-units", ModeTest.UNITS), ("modes-slow", ModeTest.SLOW)):
         if case := trial.case(name):
-            try:
-                yield from against_the_block(test, trial, case)
-            except NoResponse as missing:
-                yield extremes.unanswered(test, test.value, missing)
+            found = against_the_block(test, trial, case)
+            yield from extremes.unless_refused(test, test.value, found)
 
 
 def _supported(trial: Trial, case: Case) -> Iterator[Outcome]:
@@ -129,12 +129,12 @@ def _free(trial: Trial, case: Case) -> Iterator[Outcome]:
     given = spectrum(trial, case)
     # Hourglass control leaves modes that are soft, but far above the round-off of a zero.
     sizes = np.abs(given.found)
-    zero = max(10 * sizes[: given.zeros].max(), ladder.NO_ENERGY * sizes.max())
+    zero = max(10 * sizes[: given.zeros].max(), NO_ENERGY * sizes.max())
     count = int(np.sum(sizes <= np.minimum(zero, given.noise[0])))
     passed = count == given.zeros and (sizes[:count] <= given.noise[0]).all()
     message = "" if passed else f"A free block has {count} zero eigenvalue(s), not {given.zeros}."
     yield Outcome(ModeTest.ZEROS, passing(passed), count, given.zeros, message, case, detail=given)
-    if passed and answered(trial, "modes"):
+    if passed and trial.answered("modes"):
         yield from with_the_blocks_mass(ModeTest.FREE, trial, case)
     elif passed:
         yield from against_sound_masses(ModeTest.FREE, trial, case)
@@ -201,7 +201,7 @@ def as_the_block(trial: Trial, case: Case) -> Floats:
 
     def speed(body_or_case: Case | Body) -> float:
         problem = body_or_case.problem
-        own = materials_in(problem.material)[getattr(problem.material, "cell_materials", [0])[0]]
+        own = materials_in(problem.material)[cell_materials(problem)[0]]
         return float(own[modulus] / own["density"])
 
     copies = [eigenvalues(trial, block) * speed(body) / speed(block) for body in case.bodies]

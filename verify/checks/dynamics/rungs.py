@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 from functools import partial
 
-from verify.checks.boundaries.asking import together, with_stiffness
 from verify.checks.boundaries.constraints import CONSTRAINTS
 from verify.checks.boundaries.convection import CONVECTION
 from verify.checks.dynamics import mode_cases
-from verify.checks.dynamics.combined import IN_TIME
+from verify.checks.dynamics.in_time.combined import IN_TIME
+from verify.checks.dynamics.in_time.restatements import RESTATEMENTS
+from verify.checks.dynamics.in_time.transient import TRANSIENT
 from verify.checks.dynamics.mass import MASS
 from verify.checks.dynamics.mass_materials import MASS_REGIONS, MASS_SPRINGS, MASS_UNITS
 from verify.checks.dynamics.mode_rates import MODE_RATES
 from verify.checks.dynamics.modes import MODES, ModeTest, against_the_block, with_turned_axes
-from verify.checks.dynamics.restatements import RESTATEMENTS
-from verify.checks.dynamics.transient import TRANSIENT
+from verify.checks.engine.asking import together
 from verify.checks.engine.cases import Deferred
 from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.features import ANISOTROPY, REGIONS, THERMAL
+from verify.checks.own_stiffness import with_stiffness
 
 _ALONE = {
     "thermal": THERMAL,

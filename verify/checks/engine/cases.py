@@ -138,11 +138,14 @@ class Case:
         return self.like(self.name, replace(self.problem, mesh=mesh))
 
 
+Build = Callable[[Scope], Case | None]
+
+
 class Deferred(NamedTuple):
     """A case that is built only if it is needed, and then for what the subject takes."""
 
     name: str
-    build: Callable[[Scope], Case | None]
+    build: Build
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,6 +107,11 @@ class Trial:
             raise found
         return found
 
+    def answered(self, name: str) -> Case | None:
+        """The case, if it has been asked and answered. Sends no request."""
+        found = self.responses.get(name)
+        return None if found is None or isinstance(found, NoResponse) else self.plan.cases[name]
+
     def run(self, rungs: Sequence[Rung]) -> "Trial":
         # A wrong subject may answer with any finite numbers.
         with np.errstate(all="ignore"):

@@ -5,21 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from verify.checks.engine.cases import Body, Case
-from verify.checks.engine.outcomes import NoResponse
 from verify.checks.engine.trial import Trial, once_per_trial
 from verify.checks.features import bodies
 from verify.checks.features.equilibrium import HELD_EXACTLY, Equilibrium, plain_rule
 from verify.checks.mechanics import fields
+from verify.checks.mechanics.balance import Balance
 from verify.checks.patch import solved_patches
 from verify.checks.tolerances import MOST_CANCELLATION
 from verify.fem.assembly import internal_forces
 from verify.problems.patches import AFFINE
-
-
-def answered(trial: Trial, name: str) -> Case | None:
-    """The case, if it has been asked and answered."""
-    found = trial.responses.get(name)
-    return None if found is None or isinstance(found, NoResponse) else trial.plan.cases[name]
 
 
 @once_per_trial
@@ -37,13 +31,11 @@ def equilibria(trial: Trial, case: Case) -> list[Equilibrium]:
 
 
 def _of_solution(trial: Trial, case: Case, body: Body) -> Iterator[Equilibrium]:
-    field, forces = (
-        trial.response(case)["solution"][None, body.nodes.rows],
-        body.problem.point_forces,
-    )
-    forces = 0 * field if forces is None else forces[None]
+    solved = Balance.solved(body, trial.response(case)["solution"])
     rule = plain_rule(trial, "solve", body.geometry)
-    yield Equilibrium(body, field, forces, ~body.problem.fixed, body.role in HELD_EXACTLY, rule)
+    yield Equilibrium(
+        body, solved.fields, solved.forces, solved.free, body.role in HELD_EXACTLY, rule
+    )
 
 
 def _of_matrix(trial: Trial, case: Case, body: Body) -> Iterator[Equilibrium]:

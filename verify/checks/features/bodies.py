@@ -12,10 +12,10 @@ from verify.arrays import Bools, Floats, Ints
 from verify.checks.engine.scope import Scope
 from verify.checks.features.integrals import Integrals, cell_laws, exact_rule
 from verify.checks.mechanics import fields
-from verify.checks.mechanics.bodies import roomy_block
+from verify.checks.mechanics.bodies import roomy_block, supported
 from verify.elements.mesh import Mesh
 from verify.fem.loads import load_vector
-from verify.fem.problem import Dirichlet, Problem
+from verify.fem.problem import Problem
 from verify.physics.materials import Material, Regions
 from verify.problems.awkward import renumbered
 from verify.problems.patches import AFFINE, skewed
@@ -48,7 +48,7 @@ def shuffled_regions(mesh: Mesh, materials: Sequence[Material], used: Sequence[i
 
 
 def uniform_fields(problem: Problem) -> Floats:
-    """[v, N, c]: all that have a constant strain. A ring's shear needs forces inside it."""
+    """[v, N, c]: all that have a constant strain. Axisymmetric shear needs inner forces."""
     found = [*fields.constant_strains(problem).values()]
     if problem.physics.axisymmetric:
         found.append((problem.mesh.nodes - problem.mesh.nodes.mean(axis=0))[:, ::-1] * [0, 1])
@@ -122,11 +122,6 @@ def needed_forces(problem: Problem, field: Floats, geometry: str) -> Floats:
     laws = cell_laws(problem)
     forces = integrals.forces(field, laws) - load_vector(problem, integrals.quadrature.degree)
     return np.where(np.abs(forces) > _NO_FORCE * integrals.force_terms(field, laws), forces, 0.0)
-
-
-def supported(problem: Problem, fixed: Bools, values: Floats) -> Problem:
-    nodes, components = np.nonzero(fixed)
-    return replace(problem, dirichlet=Dirichlet(nodes, components, values[fixed] + 0.0))
 
 
 def forced(problem: Problem, field: Floats, geometry: str, fixed: Bools | None = None) -> Problem:

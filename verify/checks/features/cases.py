@@ -11,7 +11,7 @@ from verify.checks.engine.scope import Condition, Scope
 from verify.checks.features import bodies, materials
 from verify.checks.features.integrals import cell_laws
 from verify.checks.features.layout import Layout, on_springs, under_loads
-from verify.checks.mechanics.bodies import straight_geometries
+from verify.checks.mechanics.bodies import most_distorted, straight_geometries
 from verify.fem.problem import Problem
 from verify.physics.materials import Material, Regions
 from verify.problems.formulas import Formula
@@ -42,10 +42,6 @@ def _layout(
     return Layout(scope, among, temperature if "thermal" in features else None, by_values)
 
 
-def _distorted(scope: Scope) -> str:
-    return straight_geometries(scope)[-1]
-
-
 def _cells(name: str, scope: Scope, among: Sequence[Material], more: Sequence[Body] = ()) -> Case:
     """Single cells, with each of the materials."""
     shapes = np.resize(straight_geometries(scope)[::-1], max(len(among) + 1, 3)).tolist()
@@ -69,11 +65,11 @@ def _orthotropic_cells(turn: str, name: str, scope: Scope) -> Case | None:
     element, material = scope.element, materials.material(scope, ["anisotropy"], turn=turn)
     if element.dimension == 1 and turn != "aligned":
         return None
-    copies, nodes = [], single_cell(element, _distorted(scope)).nodes
+    copies, nodes = [], single_cell(element, most_distorted(scope)).nodes
     for other in [*TURNS][1:] * (turn == "aligned" and _can_turn(scope)):
         mesh = cell_mesh(element, nodes @ materials.axes(element.dimension, other).T)
         problem = Problem(mesh, scope.physics, material)
-        copies.append(Body(TURNS[other], _distorted(scope), Role.ROTATED, problem))
+        copies.append(Body(TURNS[other], most_distorted(scope), Role.ROTATED, problem))
     return _cells(name, scope, [material], copies)
 
 
@@ -91,7 +87,7 @@ def _orthotropic_blocks(turn: str, name: str, scope: Scope) -> Case | None:
                 layout.take(f"stress {component}", "rectangular", bare, field)
     else:
         layout.uniform("rectangular")
-        layout.uniform(_distorted(scope))
+        layout.uniform(most_distorted(scope))
         layout.polynomial()
     if _can_turn(scope) and not layout.by_values and turn != "back":
         seen_from = materials.axes(dimension, "turned" if turn == "aligned" else "aligned")
@@ -146,7 +142,7 @@ def _mixed(features: Collection[str], name: str, scope: Scope) -> Case:
     layout = _layout(scope, features)
     if "regions" in features:
         layout.layered()
-        layout.uniform(_distorted(scope))
+        layout.uniform(most_distorted(scope))
     else:
         layout.uniform("skewed")
     # A body of one material, in which nodal stresses have a meaning.
@@ -192,7 +188,7 @@ def _sprung(features: Collection[str], name: str, scope: Scope) -> Case | None:
 
 def _strained(name: str, scope: Scope) -> Case:
     layout = _layout(scope, ())
-    for geometry in ("rectangular", "skewed", _distorted(scope)):
+    for geometry in ("rectangular", "skewed", most_distorted(scope)):
         layout.uniform(geometry)
     layout.polynomial()
     return layout.case(name)

@@ -35,10 +35,8 @@ class Laws(NamedTuple):
         place, rows = np.ones(dimension), []
         for material in materials:
             given = physics.coefficients(material, place)
-            moduli, strains = (
-                physics.d_matrix(material, place),
-                physics.kinematics[dimension].strains,
-            )
+            moduli = physics.d_matrix(material, place)
+            strains = physics.kinematics[dimension].strains
             free, along_z = np.zeros(len(moduli)), 0.0
             if "expansion" in given or EXPANSIONS[0] in given:
                 free = physics.free_expansion(given, dimension)

@@ -16,14 +16,13 @@ from verify.checks.features import bodies, materials
 from verify.checks.features.integrals import cell_laws
 from verify.checks.load_cases import stress_traction
 from verify.checks.mechanics import fields
-from verify.checks.mechanics.bodies import held, pushed, side_nodes
+from verify.checks.mechanics.bodies import clamped, held, pushed, side_nodes, supported
 from verify.elements.mesh import Mesh
 from verify.fem.problem import Problem, Traction
 from verify.physics.materials import Material, Regions
 from verify.problems.formulas import Formula
 from verify.problems.patches import side_by_side
 
-_WEIGHT = (0.8, -1.3, 0.5)
 _MILD = 0.1
 """The size of fields that formulations answer differently, lest they blur a request's energy."""
 
@@ -106,12 +105,12 @@ class Layout:
         problem = bodies.forced(bare, field, geometry)
         if problem.point_forces is None:
             self.bodies.append(Body("free expansion", geometry, Role.LINEAR, problem))
-        else:  # a ring that expands unlike in radius and circumference is never free of stress
+        else:  # unequal radial and hoop expansions always leave a stress
             self.take("expansion", geometry, bare, field)
 
     def left_free(self, geometry: str, number: int) -> None:
         bare = self.block(geometry, number)
-        free = bodies.supported(bare, bodies.fewest_supports(bare), np.zeros(bare.shape))
+        free = supported(bare, bodies.fewest_supports(bare))
         self.bodies.append(Body("free body", geometry, Role.ARBITRARY, free))
 
     def restrained(self, label: str, everywhere: bool) -> None:
@@ -166,7 +165,7 @@ def under_loads(name: str, layout: Layout, shift: bool = False) -> Case | None:
     scope, bare = layout.scope, layout.block("rectangular")
     mesh, movable = bare.mesh, scope.kinematics.movable[: bare.shape[1]] > 0
     if scope.takes(Condition.BODY_FORCE):
-        weight = [repr(each * layout.size) for each in _WEIGHT[: bare.shape[1]]]
+        weight = [repr(each * layout.size) for each in fields.WEIGHT[: bare.shape[1]]]
         bare = replace(bare, body_force=Formula(tuple(weight)))
     heights = mesh.nodes[:, -1:] - mesh.nodes[:, -1].min()
     if scope.takes(Condition.TRACTION):
@@ -174,7 +173,10 @@ def under_loads(name: str, layout: Layout, shift: bool = False) -> Case | None:
         facets = max(kinds, key=lambda each: np.sum(heights[mesh.nodes_on(each)] == 0))
         texts = tuple(f"{layout.size!r}*({text})" for text in stress_traction(scope).text)
         bare = replace(bare, traction=Traction(facets, Formula(texts)))
-    field = np.where(movable, heights * _WEIGHT[::-1][: len(movable)], 0.3 * mesh.nodes[:, :1]) / 4
+    field = (
+        np.where(movable, heights * fields.WEIGHT[::-1][: len(movable)], 0.3 * mesh.nodes[:, :1])
+        / 4
+    )
     if shift and scope.takes(Condition.VALUES):
         field += fields.translation(bare)
     fixed, field = (heights == 0) & movable, layout.size * field
@@ -184,7 +186,7 @@ def under_loads(name: str, layout: Layout, shift: bool = False) -> Case | None:
         forces += 0 if problem.point_forces is None else problem.point_forces
         problem, role = replace(problem, point_forces=forces), Role.LINEAR
     elif bare.body_force or bare.traction:
-        problem, role = bodies.supported(bare, fixed, field), Role.ARBITRARY
+        problem, role = supported(bare, fixed, field), Role.ARBITRARY
     else:
         return None
     return Case.of(name, [Body("loads on supports", "rectangular", role, problem)])
@@ -197,6 +199,6 @@ def on_springs(name: str, layout: Layout) -> Case | None:
     ):
         return None
     bare = layout.block("skewed")
-    fixed = held(bare, np.zeros(bare.shape), side_nodes(bare, "left")).fixed
+    fixed = clamped(bare).fixed
     problem = bodies.forced(bare, fields.translation(bare), "skewed", fixed)
     return Case.of(name, [Body(f"{bare.physics.spring} term", "skewed", Role.LINEAR, problem)])

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify.checks import units
 from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.trial import Trial
-from verify.checks.features.answers import answered
+from verify.checks.extremes import units
 from verify.checks.features.tolerances import OTHER_UNITS
 from verify.checks.tolerances import SOFT_MODES
 
@@ -34,15 +33,13 @@ def judged(trial: Trial) -> Iterator[Outcome]:
 def _compared(
     trial: Trial, test: Test, name: str, title: str, factors: units.Units
 ) -> Iterator[Outcome]:
-    ordinary, case = answered(trial, units.ORDINARY), answered(trial, name)
+    ordinary, case = trial.answered(units.ORDINARY), trial.answered(name)
     if not (ordinary and case):
         return
     before, after = trial.response(ordinary), trial.response(case)
     modulus, length, displacement, _ = (10.0**power for power in factors)
-    force, strain = (
-        units.converted(ordinary.problem, factors)[1] * displacement,
-        displacement / length,
-    )
+    force = units.converted(ordinary.problem, factors)[1] * displacement
+    strain = displacement / length
     sizes = {"solution": displacement, "reactions": force, "energy": force * displacement}
     sizes |= {"strains": strain, "stresses": modulus * strain, "nodal_stresses": modulus * strain}
     changes = {

@@ -11,8 +11,9 @@ from verify.checks import tolerances
 from verify.checks.engine.cases import Body, Case, operation_of
 from verify.checks.engine.outcomes import Common, NoResponse, Outcome, Test, within
 from verify.checks.engine.trial import Rung, Trial
+from verify.checks.extremes.real_meshes import REAL_MESHES
 from verify.checks.features import cases, other_units, stress_rates
-from verify.checks.features.answers import answered, equilibria, force_scale, precision
+from verify.checks.features.answers import equilibria, force_scale, precision
 from verify.checks.features.equilibrium import Equilibrium, load_roughness
 from verify.checks.features.integrals import Integrals
 from verify.checks.features.points import PointValues, located
@@ -20,7 +21,6 @@ from verify.checks.features.samples import Samples, rows_in, samples, terms_of
 from verify.checks.features.solutions import PLAIN_RUNGS, QUESTIONS, SOLUTION_RUNGS, deferred
 from verify.checks.features.tolerances import OUTSIDE
 from verify.checks.patch import solves
-from verify.checks.real_meshes import REAL_MESHES
 from verify.fem.stiffness import reduced_rule
 
 
@@ -54,7 +54,7 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
                 yield missing.outcome(f"outputs {question.title}")
                 if not solves(trial):
                     return
-    if (axis := answered(trial, "axis")) and not trial.failures(REAL_MESHES):
+    if (axis := trial.answered("axis")) and not trial.failures(REAL_MESHES):
         yield from _of_case(trial, axis)
     if not trial.failures(OUTPUTS):
         yield from stress_rates.judged(trial)
@@ -79,7 +79,7 @@ def _judge_together(trial: Trial) -> Iterator[Outcome]:
     for features, questions in QUESTIONS.items():
         known = {test for test, fewer in wrong if fewer < set(features)}
         for name, *_ in () if any(each <= set(features) for each in broken) else questions:
-            if operation_of(name) != "solve" or not (case := answered(trial, name)):
+            if operation_of(name) != "solve" or not (case := trial.answered(name)):
                 continue
             found = [each for each in _of_case(trial, case) if each.test not in known]
             wrong += [(each.test, set(features)) for each in found if each.failed]

@@ -12,15 +12,15 @@ from verify.checks.engine.cases import Body, Case, Deferred, Role, operation_of
 from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
+from verify.checks.extremes.real_meshes import REAL_MESHES, MeshTest
 from verify.checks.features import cases
-from verify.checks.features.answers import answered, equilibria, force_scale, precision
+from verify.checks.features.answers import equilibria, force_scale, precision
 from verify.checks.features.cases import Question
 from verify.checks.features.equilibrium import load_roughness
 from verify.checks.invariance import INVARIANCE, InvarianceTest
 from verify.checks.loads import LOADS
 from verify.checks.matrices import MATRICES, given_matrices
 from verify.checks.patch import PATCH
-from verify.checks.real_meshes import REAL_MESHES, MeshTest
 from verify.checks.symmetry_planes import SYMMETRY_PLANES
 
 PLAIN_RUNGS = (MATRICES, INVARIANCE, PATCH, LOADS, SYMMETRY_PLANES)
@@ -111,10 +111,10 @@ def _turning(trial: Trial) -> Iterator[Outcome]:
         plain = [e for e in trial.outcomes.get(REAL_MESHES, ()) if e.test is MeshTest.ROTATED]
         stem = "anisotropy"
     isotropic = all(each.verdict == "pass" and not each.message for each in plain)
-    aligned = answered(trial, f"{stem}-aligned")
+    aligned = trial.answered(f"{stem}-aligned")
     copies = [body for body in aligned.bodies if body.role is Role.ROTATED] if aligned else []
     for copy, turn in zip(copies if isotropic else (), ("turned", "back"), strict=False):
-        if aligned and (case := answered(trial, f"{stem}-{turn}")):
+        if aligned and (case := trial.answered(f"{stem}-{turn}")):
             change, allowed = _turned_back(trial, aligned, copy, case)
             complaint = (
                 f"Its answer changes by {change:.2g} when body and axes are turned together."

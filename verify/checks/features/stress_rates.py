@@ -10,7 +10,7 @@ from verify.arrays import Floats
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import Outcome, Test
 from verify.checks.engine.trial import Trial
-from verify.checks.features.answers import answered, precision
+from verify.checks.features.answers import precision
 from verify.checks.features.integrals import Integrals, cell_laws
 from verify.checks.features.tolerances import COARSE_STRESS
 from verify.checks.rates import RATES
@@ -38,7 +38,7 @@ class _Level(NamedTuple):
 def judged(trial: Trial) -> Iterator[Outcome]:
     """Stress has the rate p. A nodal recovery has 2 on quadratic cells, and at least 1."""
     sweeps = [trial.plan.series(stem) for stem in ("rates", "unloaded-rates", "zero-rates")]
-    sweep = next((s for s in sweeps if s and all(answered(trial, case.name) for case in s)), [])
+    sweep = next((s for s in sweeps if s and all(trial.answered(case.name) for case in s)), [])
     degree = trial.scope.element.degree
     for test in StressRateTest if sweep and trial.cleared(RATES) else ():
         if any(test.value not in trial.response(case) for case in sweep):
@@ -46,11 +46,9 @@ def judged(trial: Trial) -> Iterator[Outcome]:
         rate = 1 if test is StressRateTest.NODAL_STRESSES and degree != 2 else degree
         levels = [_level(trial, case, test.value, rate) for case in sweep]
         sizes, errors, floors, _ = zip(*levels, strict=True)
-        found, finest, name = (
-            judge(sizes, errors, rate, floors),
-            levels[-1],
-            f"rate of {test.value}",
-        )
+        found = judge(sizes, errors, rate, floors)
+        finest = levels[-1]
+        name = f"rate of {test.value}"
         if found.verdict == "pass":
             yield Outcome(test, "pass", found.rate, rate, found.message, sweep[0], name)
         elif finest.error <= COARSE_STRESS * finest.inherent + finest.floor:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
+from verify.arrays import Bools, Floats, Ints
 from verify.checks.engine.cases import Body, Role
 from verify.checks.engine.scope import Scope
 from verify.checks.mechanics import fields
@@ -21,6 +21,11 @@ from verify.problems.patches import divisions, geometries, patch
 
 def straight_geometries(scope: Scope) -> list[str]:
     return [name for name in geometries(scope.element) if name != "curved"]
+
+
+def most_distorted(scope: Scope) -> str:
+    """The least regular geometry that has straight edges."""
+    return straight_geometries(scope)[-1]
 
 
 def unsupported(scope: Scope, mesh: Mesh, springs: bool = False) -> Problem:
@@ -68,6 +73,18 @@ def held(problem: Problem, field: Floats, nodes: Ints | None = None) -> Problem:
     """With the field [N, c] prescribed at these nodes, or else on the whole boundary."""
     nodes = problem.mesh.nodes_on(problem.mesh.boundary()) if nodes is None else nodes
     return replace(problem, dirichlet=Dirichlet.at(nodes, field[nodes]))
+
+
+def supported(problem: Problem, fixed: Bools, field: Floats | None = None) -> Problem:
+    """Held where a table [N, c] is true: at the values of a field, or else at zero."""
+    nodes, components = np.nonzero(fixed)
+    values = np.zeros(len(nodes)) if field is None else field[fixed] + 0.0  # no −0
+    return replace(problem, dirichlet=Dirichlet(nodes, components, values))
+
+
+def clamped(problem: Problem, side: str = "left") -> Problem:
+    """Held at zero on one side."""
+    return held(problem, np.zeros(problem.shape), side_nodes(problem, side))
 
 
 def nodal_forces(problem: Problem, field: Floats) -> Floats:

@@ -12,6 +12,12 @@ _MIXTURE = (0.83, -0.47, 0.61, 0.29, -0.71, 0.53)
 _SHIFT = (0.31, -0.23, 0.17, 0.19, -0.13, 0.11)
 
 
+WEIGHT, PULL = (0.8, -1.3, 0.5), (0.35, 0.2, -0.25)
+"""The components of a body force and of a traction."""
+STRETCH = (0.83, -0.47, 0.61)
+"""A strain along each axis."""
+
+
 def _offsets(problem: Problem) -> Floats:
     """From the middle as far as the body may move, so that few digits go to a rigid shift."""
     nodes = problem.mesh.nodes

@@ -120,10 +120,8 @@ class MassFit:
 
     def _unlike(self, form: Form) -> float:
         """How far its numbers are from any multiple of the observed ones."""
-        given, ours = (
-            np.ravel(self.observed / self.noise),
-            np.ravel(self.predicted(form) / self.noise),
-        )
+        given = np.ravel(self.observed / self.noise)
+        ours = np.ravel(self.predicted(form) / self.noise)
         rest = given - ours * (ours @ given) / (ours @ ours + 1e-300)
         return float(np.nan_to_num(np.linalg.norm(rest), nan=np.inf).round(3))
 

@@ -90,3 +90,11 @@ def with_noise(found: Balance, noise: float, capped: bool = True) -> Balance:
     """With the share of a penalty's noise that this body may have."""
     noise = min(noise, tolerances.MOST_CANCELLATION) if capped else noise
     return replace(found, noise=0.0 if found.homogeneous else noise)
+
+
+def unless_cancelled(outcome: Outcome, noise: float) -> Outcome:
+    """A failure says nothing where a proven penalty cancels this share of the solution, or more."""
+    if not outcome.failed or noise < tolerances.MOST_CANCELLATION:
+        return outcome
+    message = "Its penalty on supports cancels too many digits where their values are not zero."
+    return Outcome(outcome.test, "skipped", message=message, name=outcome.name)

@@ -9,9 +9,11 @@ from verify.arrays import Floats
 from verify.checks.boundaries.convection import CONVECTION, Film, convection_of
 from verify.checks.engine.cases import Role
 from verify.checks.engine.trial import Rung, Trial
+from verify.checks.features.integrals import cell_materials
 from verify.checks.mechanics.load_rules import field_loads
-from verify.diagnosis.boundaries.factors import factor_text, misread_axes, mistake_text
 from verify.diagnosis.explanation import NEAR_FIT, Explanation, close, figure
+from verify.diagnosis.factors import factor_text, mistake_text
+from verify.diagnosis.features.axes import misread_axes
 from verify.fem.stiffness import element_matrices
 
 _NO_AMBIENT = "The load of the ambient, coefficient × ambient, is missing."
@@ -20,10 +22,8 @@ _NO_AMBIENT = "The load of the ambient, coefficient × ambient, is missing."
 def _fitted(film: Film, columns: list[Floats], rest: Floats | float = 0.0) -> Floats | None:
     """The multiples of these fluxes [N, 1] that, with the rest, give the subject's."""
     free = ~film.state.problem.fixed
-    matrix, given = (
-        np.column_stack([each[free] for each in columns]),
-        (film.state.excess - rest)[free],
-    )
+    matrix = np.column_stack([each[free] for each in columns])
+    given = (film.state.excess - rest)[free]
     if not np.isfinite(matrix).all() or len(given) < len(columns):
         return None
     shares = np.asarray(np.linalg.lstsq(matrix, given, rcond=1e-9)[0], float)
@@ -154,11 +154,9 @@ def explanations(trial: Trial) -> Iterator[Explanation]:
 
 def with_regions(rung: Rung, trial: Trial) -> Iterator[Explanation]:
     [film] = _films(trial, rung)
-    problem, text = (
-        film.state.problem,
-        "Convection is right in one material, and wrong with regions.",
-    )
-    numbers = getattr(problem.material, "cell_materials")[convection_of(problem).facets[:, 0]]  # noqa: B009
+    problem = film.state.problem
+    text = "Convection is right in one material, and wrong with regions."
+    numbers = cell_materials(problem)[convection_of(problem).facets[:, 0]]
     columns = [
         film.fluxes(film.masses.exact * (numbers == each)[:, None, None])
         for each in np.unique(numbers)
@@ -177,9 +175,9 @@ def with_anisotropy(rung: Rung, trial: Trial) -> Iterator[Explanation]:
     [film] = _films(trial, rung)
     state, problem = film.state, film.state.problem
     text = "Convection is right in an isotropic material, and wrong in an orthotropic one."
-    for how, material in misread_axes(problem):
+    for how, material in misread_axes(problem.material):
         matrices = element_matrices(problem.mesh, problem.physics, material)
         if Film(replace(state, matrices=matrices)).fit.recognised:
-            yield Explanation(("orientation",), f"{text} There the material's axes are {how}.")
+            yield Explanation(("orientation",), f"{text} There {how}.")
             return
     yield Explanation(("convection", "constitutive"), f"{text} {trial.failures(rung)[0].message}")

@@ -1,6 +1,6 @@
 """The explainer of each rung of convection and constraints."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -11,15 +11,7 @@ from verify.checks.boundaries.convection import CONVECTION, Film
 from verify.checks.boundaries.outputs import Reactions
 from verify.checks.engine.trial import Rung, Trial
 from verify.diagnosis.boundaries import constraints, convection
-from verify.diagnosis.explanation import Explanation, close
-from verify.results import Cause
-
-Explainer = Callable[[Trial], Iterable[Explanation]]
-
-
-def stating(rung: Rung, causes: tuple[Cause, ...], text: str) -> Explainer:
-    """For a rung whose failure, once those below it have passed, leaves little to find out."""
-    return lambda trial: [Explanation(causes, f"{text} {trial.failures(rung)[0].message}")]
+from verify.diagnosis.explanation import Explainer, Explanation, close
 
 
 def _of_outputs(rung: Rung, trial: Trial) -> Iterator[Explanation]:

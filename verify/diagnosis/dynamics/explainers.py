@@ -3,14 +3,14 @@
 from functools import partial
 
 from verify.checks.dynamics import rungs
+from verify.checks.dynamics.in_time.transient import TRANSIENT
 from verify.checks.dynamics.mass import MASS
 from verify.checks.dynamics.mass_materials import MASS_REGIONS, MASS_SPRINGS, MASS_UNITS
 from verify.checks.dynamics.mode_rates import MODE_RATES
 from verify.checks.dynamics.modes import MODES
-from verify.checks.dynamics.transient import TRANSIENT
 from verify.checks.engine.trial import Rung
-from verify.diagnosis.boundaries.explainers import Explainer, stating
 from verify.diagnosis.dynamics import mass, modes, restated, transient
+from verify.diagnosis.explanation import Explainer, stating
 
 EXPLAINERS: dict[Rung, Explainer] = {
     MASS: mass.explanations,

@@ -10,8 +10,8 @@ from verify.checks.dynamics.given_masses import GivenMasses
 from verify.checks.dynamics.mass import MASS, MassTest, given_masses
 from verify.checks.dynamics.mass_materials import MASS_REGIONS, ratios
 from verify.checks.engine.trial import Trial
-from verify.diagnosis.boundaries.factors import factor_text, mistake_text
 from verify.diagnosis.explanation import SLIGHT, STANDS_OUT, Explanation, close, figure
+from verify.diagnosis.factors import factor_text, mistake_text
 from verify.physics.materials import Regions
 from verify.problems.patches import AFFINE
 
@@ -90,10 +90,8 @@ def explanations(trial: Trial) -> Iterator[Explanation]:
 
 
 def with_regions(trial: Trial) -> Iterator[Explanation]:
-    case, text = (
-        trial.plan.cases["mass-regions"],
-        "The mass is right in one material, and wrong with regions.",
-    )
+    case = trial.plan.cases["mass-regions"]
+    text = "The mass is right in one material, and wrong with regions."
     (found, right), regions = ratios(trial, case), case.problem.material
     if isinstance(regions, Regions):
         for name in filter(regions.__contains__, ("density", "thickness", "A")):

@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.dynamics.bodies import System, held_at_zero
+from verify.checks.dynamics.bodies import System
 from verify.checks.dynamics.mode_rates import MODE_RATES, ModeRateTest
 from verify.checks.dynamics.modes import MODES, ModeTest, Spectrum, eigenvalues, spectrum
 from verify.checks.dynamics.rungs import MODES_ANISOTROPY, MODES_CONSTRAINTS, MODES_REGIONS
 from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
-from verify.diagnosis.boundaries.factors import factor_text, misread_axes, mistake_text
+from verify.checks.mechanics.bodies import supported
 from verify.diagnosis.explanation import Explanation, close
+from verify.diagnosis.factors import factor_text, mistake_text
+from verify.diagnosis.features.axes import misread_axes
 from verify.fem.problem import Problem
 
 _ONES = "Supports put ones on the diagonals of both matrices, and so add eigenvalues of 1"
@@ -66,9 +68,9 @@ def _misreported(found: Floats, whole: Floats, zeros: int) -> Iterator[str]:
 
 def _other_problems(problem: Problem) -> Iterator[tuple[str, Problem]]:
     fixed = problem.fixed
-    yield "The supports are ignored", held_at_zero(problem, fixed & False)
+    yield "The supports are ignored", supported(problem, fixed & False)
     whole_nodes = fixed | fixed.any(axis=1, keepdims=True)
-    yield "A support of one component holds the whole node", held_at_zero(problem, whole_nodes)
+    yield "A support of one component holds the whole node", supported(problem, whole_nodes)
 
 
 def _texts(given: Spectrum) -> Iterator[str]:
@@ -140,9 +142,9 @@ def of_rates(trial: Trial) -> Iterator[Explanation]:
 
 def with_anisotropy(trial: Trial) -> Iterator[Explanation]:
     case = trial.plan.cases["modes-anisotropy"]
-    for how, material in misread_axes(case.problem):
+    for how, material in misread_axes(case.problem.material):
         if _has(System(replace(case.problem, material=material)), spectrum(trial, case).found):
-            yield Explanation(("orientation",), f"In `modes`, the material's axes are {how}.")
+            yield Explanation(("orientation",), f"In `modes`, {how}.")
             return
     text = "Eigenvalues are right in an isotropic material, and wrong in an orthotropic one."
     yield Explanation(
@@ -152,10 +154,8 @@ def with_anisotropy(trial: Trial) -> Iterator[Explanation]:
 
 def with_regions(trial: Trial) -> Iterator[Explanation]:
     case, block = trial.plan.cases["modes-regions"], trial.plan.cases["modes"]
-    text, regions = (
-        "Eigenvalues are right in one material, and wrong with regions.",
-        case.problem.material,
-    )
+    text = "Eigenvalues are right in one material, and wrong with regions."
+    regions = case.problem.material
     modulus = "E" if "E" in regions else "conductivity"
     unit = (
         eigenvalues(trial, block)

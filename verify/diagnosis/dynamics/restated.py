@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verify.checks.dynamics.combined import CombinedTest
-from verify.checks.dynamics.oscillators import PUSHED, RELEASED, forced
-from verify.checks.dynamics.restated import LEVEL, Plain
-from verify.checks.dynamics.restatements import OTHER_SIZE, RestatedTest
-from verify.checks.dynamics.stepping import Stepping
-from verify.checks.dynamics.transient import stepped
+from verify.checks.dynamics.in_time.combined import CombinedTest
+from verify.checks.dynamics.in_time.oscillators import PUSHED, RELEASED, forced
+from verify.checks.dynamics.in_time.restated import LEVEL, Plain
+from verify.checks.dynamics.in_time.restatements import OTHER_SIZE, RestatedTest
+from verify.checks.dynamics.in_time.stepping import Stepping
+from verify.checks.dynamics.in_time.transient import stepped
 from verify.checks.engine.outcomes import Outcome, Test
 from verify.checks.engine.trial import Rung, Trial
-from verify.diagnosis.explanation import Explanation
-from verify.results import Cause
+from verify.diagnosis.explanation import Causes, Explanation
 
 _NEAR = 0.06
 """A choice: more than a first-order scheme's error in these steps."""
@@ -23,7 +22,8 @@ _LOADS = {
     "heated": "temperature",
     "convecting": "ambient",
 }
-_STATED: dict[Test, tuple[tuple[Cause, ...], str]] = {
+_OWN_CAUSES: dict[str, Causes] = {"temperature": ("thermal",), "ambient": ("convection",)}
+_STATED: dict[Test, tuple[Causes, str]] = {
     RestatedTest.DIRECTIONS: (
         ("time-stepping", "mass"),
         "Motion along the last axis is right, and along another it has another start or mass.",
@@ -47,18 +47,16 @@ _STATED: dict[Test, tuple[tuple[Cause, ...], str]] = {
 }
 
 
-def _of_load(plain: Plain, stepping: Stepping) -> tuple[tuple[Cause, ...], str]:
+def _of_load(plain: Plain, stepping: Stepping) -> tuple[Causes, str]:
     name = _LOADS[plain.what]
     if PUSHED not in stepping.found:
         return ("time-stepping",), f"In `transient`, the {name} or its amplitude is wrong."
     share = plain.found / plain.expected(stepping)[0]
-    own: Cause = {"temperature": "thermal", "ambient": "convection"}.get(name, "time-stepping")  # type: ignore[assignment]
+    own = _OWN_CAUSES.get(name, ())
     if abs(share) < 1e-3:
-        return tuple(
-            dict.fromkeys((own, "time-stepping"))
-        ), f"In `transient`, the {name} is ignored."
+        return (*own, "time-stepping"), f"In `transient`, the {name} is ignored."
     steady = forced(stepping.problem(PUSHED), stepping.rate, np.ones_like, stepping.times)
-    causes: tuple[Cause, ...] = tuple(dict.fromkeys(("time-stepping", own)))
+    causes: Causes = ("time-stepping", *own)
     size = OTHER_SIZE if name == "ambient" else 1
     if abs(share * size * stepping.exact(PUSHED) / steady - 1) < 2 * _NEAR:
         return causes, f"The amplitude does not multiply the {name}."
@@ -77,7 +75,7 @@ def _of_supports(plain: Plain, stepping: Stepping) -> str:
     return "Time stepping is right with supports at zero, and wrong with other values."
 
 
-def _found(failure: Outcome, plain: Plain, stepping: Stepping) -> tuple[tuple[Cause, ...], str]:
+def _found(failure: Outcome, plain: Plain, stepping: Stepping) -> tuple[Causes, str]:
     if plain.what in _LOADS:
         return _of_load(plain, stepping)
     if failure.test is RestatedTest.SUPPORTS:
@@ -102,7 +100,7 @@ def _found(failure: Outcome, plain: Plain, stepping: Stepping) -> tuple[tuple[Ca
 
 def explanations(rung: Rung, trial: Trial) -> Iterator[Explanation]:
     failure, stepping = trial.failures(rung)[0], stepped(trial)[0]
-    found: tuple[tuple[Cause, ...], str] = ("time-stepping", "dirichlet"), "In `transient`:"
+    found: tuple[Causes, str] = ("time-stepping", "dirichlet"), "In `transient`:"
     if failure.test in _STATED:
         found = _STATED[failure.test]
     elif stepping and isinstance(failure.detail, Plain):

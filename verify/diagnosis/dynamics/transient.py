@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verify.checks.dynamics.moving_block import BlockTest, MovedBlock
-from verify.checks.dynamics.oscillators import (
+from verify.checks.dynamics.in_time.moving_block import BlockTest, MovedBlock
+from verify.checks.dynamics.in_time.oscillators import (
     COUPLED,
     PUSHED,
     RELEASED,
@@ -14,8 +14,8 @@ from verify.checks.dynamics.oscillators import (
     forced,
     unforced,
 )
-from verify.checks.dynamics.stepping import Stepping, readings, start_of
-from verify.checks.dynamics.transient import (
+from verify.checks.dynamics.in_time.stepping import Stepping, readings, start_of
+from verify.checks.dynamics.in_time.transient import (
     TRANSIENT,
     TimeTest,
     lost_steps,
@@ -23,9 +23,8 @@ from verify.checks.dynamics.transient import (
     stepped,
 )
 from verify.checks.engine.trial import Trial
-from verify.diagnosis.boundaries.factors import mistake_text
-from verify.diagnosis.explanation import Explanation, figure
-from verify.results import Cause
+from verify.diagnosis.explanation import Causes, Explanation, figure
+from verify.diagnosis.factors import mistake_text
 
 _LIMITS = (TimeTest.RELEASED, TimeTest.STRUCK, TimeTest.SLOWER, TimeTest.PUSHED)
 _NEAR = 0.05
@@ -169,5 +168,5 @@ def explanations(trial: Trial) -> Iterator[Explanation]:
             return
     text = next(_texts(trial, stepping), "") if stepping else ""
     inertia = not text and failures[0].test is TimeTest.RELEASED
-    causes: tuple[Cause, ...] = ("mass", "time-stepping") if inertia else ("time-stepping",)
+    causes: Causes = ("mass", "time-stepping") if inertia else ("time-stepping",)
     yield Explanation(causes, f"{text} {failures[0].message}".strip())

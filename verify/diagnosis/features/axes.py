@@ -10,6 +10,7 @@ from verify.checks.features.integrals import Laws
 from verify.diagnosis.explanation import figure
 from verify.diagnosis.features.evidence import Evidence, Guess
 from verify.errors import listed
+from verify.physics.materials import Material
 from verify.physics.orthotropy import local_strains
 
 
@@ -48,6 +49,12 @@ def wrong_axes(axes: Floats) -> Iterator[tuple[str, Floats]]:
     yield from ((text, _by_angle(each, dimension)) for text, each in angles.items())
     for order in [*permutations(range(dimension))][1:]:
         yield f"the axes are taken in the order {listed([k + 1 for k in order])}", axes[[*order]]
+
+
+def misread_axes(material: Material) -> Iterator[tuple[str, Material]]:
+    """The same mistakes, each with the material that results."""
+    for text, wrong in wrong_axes(np.array(material["axes"])):
+        yield text, {**material, "axes": wrong}
 
 
 def mistakes(evidence: Evidence, only_backward: bool = False) -> Iterator[Guess]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from verify.checks.features.integrals import Laws
 from verify.diagnosis.explanation import SLIGHT, STANDS_OUT, figure
+from verify.diagnosis.factors import times
 from verify.diagnosis.features.evidence import Evidence, Guess
-from verify.diagnosis.features.wording import times
 from verify.errors import listed
 from verify.physics.equations import physics
 from verify.physics.materials import CONDUCTIVITIES, ELASTIC_CONSTANTS
@@ -69,10 +69,8 @@ def _with_one(evidence: Evidence, name: str, value: float) -> Laws | None:
 def _of_conventions(evidence: Evidence) -> Iterator[Guess]:
     material = evidence.materials[0]
     for pairs in ([(1, 2)], [(1, 3)], [(2, 3)], [(1, 2), (1, 3), (2, 3)]):
-        ours, others = (
-            listed([f"nu{i}{j}" for i, j in pairs]),
-            listed([f"nu{j}{i}" for i, j in pairs]),
-        )
+        ours = listed([f"nu{i}{j}" for i, j in pairs])
+        others = listed([f"nu{j}{i}" for i, j in pairs])
         for power, text in ((1, f"uses {others} for {ours}"), (-1, f"takes {ours} for {others}")):
             ratios = {
                 f"nu{i}{j}": material[f"nu{i}{j}"]

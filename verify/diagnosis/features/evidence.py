@@ -13,12 +13,11 @@ from verify.checks.engine.cases import Case
 from verify.checks.features.equilibrium import Equilibrium
 from verify.checks.features.integrals import Laws, cell_laws, cell_materials
 from verify.checks.features.samples import Samples, stresses_of
-from verify.diagnosis.explanation import NEAR_FIT, SLIGHT
+from verify.diagnosis.explanation import NEAR_FIT, SLIGHT, Causes
 from verify.errors import InputError
 from verify.physics.equations import Physics
 from verify.physics.materials import Material, materials_in
 from verify.problems.patches import AFFINE
-from verify.results import Cause
 
 _STEPS = 8
 """Of Gauss and Newton's method, for one constant that starts within a few times its value."""
@@ -28,7 +27,7 @@ class Guess(NamedTuple):
     text: str
     laws: Laws | None
     """For each cell of the request. None if the mistake would leave no stable material."""
-    causes: tuple[Cause, ...] = ()
+    causes: Causes = ()
     more_load: Callable[[Equilibrium], Floats] | None = None
     """The nodal forces [N, c] that it would add to a body."""
 

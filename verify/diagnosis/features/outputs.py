@@ -16,9 +16,9 @@ from verify.checks.features.integrals import Laws
 from verify.checks.features.outputs import SETTINGS, OutputTest, exact_samples
 from verify.checks.features.points import means_by_cell
 from verify.diagnosis.explanation import NEAR_FIT, SLIGHT, Explanation
+from verify.diagnosis.factors import times
 from verify.diagnosis.features import regions, stresses
 from verify.diagnosis.features.evidence import Forces
-from verify.diagnosis.features.wording import times
 from verify.elements.mapping import CellMap
 from verify.errors import listed
 from verify.fem.loads import load_vector
@@ -154,10 +154,8 @@ def _of_energy(trial: Trial, case: Case, failure: Outcome) -> str:
     for guess in regions.of_materials(evidence) if len(evidence.materials) > 1 else ():
         guesses.setdefault(f"is as if {guess.text}", parts_under(guess.laws or laws).sum())
     # One number is soon matched by chance, so it must be matched closely.
-    miss, allowed = (
-        abs(reported - right),
-        failure.detail if isinstance(failure.detail, float) else 0,
-    )
+    miss = abs(reported - right)
+    allowed = failure.detail if isinstance(failure.detail, float) else 0
     near = min(SLIGHT * miss + allowed, NEAR_FIT * miss)
     text, value = min(guesses.items(), key=lambda each: abs(each[1] - reported) // near)
     return text if abs(value - reported) <= near else f"is {times(reported / right, case.problem)}"

@@ -9,6 +9,7 @@ import numpy as np
 from verify.arrays import Floats, Ints
 from verify.checks.features.equilibrium import Equilibrium
 from verify.checks.features.integrals import Laws, material_laws
+from verify.diagnosis.explanation import Causes
 from verify.diagnosis.features.evidence import Evidence, Guess
 from verify.diagnosis.features.thermal import with_more_strain
 from verify.errors import listed
@@ -21,7 +22,6 @@ _KINDS = {
     "orthotropic constants": (*ELASTIC_CONSTANTS, *CONDUCTIVITIES),
     "expansions": EXPANSIONS,
 }
-_Causes = tuple[Cause, ...]
 
 
 def _assignments(evidence: Evidence) -> Iterator[tuple[str, Ints]]:
@@ -66,7 +66,7 @@ def of_materials(evidence: Evidence) -> Iterator[Guess]:
             continue
         blends = [{**a, **{name: b[name] for name in own}} for a in materials for b in materials]
         table = Laws.of(problem.physics, problem.mesh.dimension, blends)
-        causes: _Causes = ("orientation", "constitutive") if kind == "axes" else ("constitutive",)
+        causes: Causes = ("orientation", "constitutive") if kind == "axes" else ("constitutive",)
         for whose, numbers in _assignments(evidence):
             laws = table.take(evidence.numbers * len(materials) + numbers)
             text = f"each cell has {f'the {kind} of ' * bool(kind)}{whose}"

@@ -9,12 +9,9 @@ from verify.checks.engine.trial import Rung, Trial
 from verify.checks.features.answers import equilibria
 from verify.checks.features.cases import ORTHOTROPIC_LOADS, ORTHOTROPIC_SPRINGS
 from verify.checks.features.solutions import QUESTIONS, FeatureTest
-from verify.diagnosis.explanation import Explanation
+from verify.diagnosis.explanation import Causes, Explanation
 from verify.diagnosis.features import axes, constants, regions, thermal
 from verify.diagnosis.features.evidence import Evidence, Forces, Guess
-from verify.results import Cause
-
-_Causes = tuple[Cause, ...]
 
 
 def explanations(rung: Rung, trial: Trial) -> Iterator[Explanation]:
@@ -70,7 +67,7 @@ def _setting(trial: Trial, rung: Rung, case: Case) -> str:
 
 def _suspects(
     trial: Trial, features: tuple[str, ...], evidence: Evidence
-) -> tuple[_Causes, Iterator[Guess]]:
+) -> tuple[Causes, Iterator[Guess]]:
     """The causes that the features suggest, and the mistakes to try, the simplest first."""
     name = evidence.case.name
     if name in (ORTHOTROPIC_LOADS.name, ORTHOTROPIC_SPRINGS.name):
@@ -78,7 +75,7 @@ def _suspects(
     if features == ("anisotropy",):
         # With the constants proved along our axes, a fit of them is only how the turning errs.
         proved = _passed(trial, f"{name.rpartition('-')[0]}-aligned")
-        blamed: _Causes = ("orientation", "constitutive") if proved else ("constitutive",)
+        blamed: Causes = ("orientation", "constitutive") if proved else ("constitutive",)
         named = (each._replace(causes=blamed) for each in constants.named(evidence))
         if _aligned(evidence.case):
             return ("constitutive",), chain(named, constants.of_entries(evidence))
@@ -95,5 +92,5 @@ def _suspects(
     )
     if "thermal" not in features:
         return ("constitutive", "orientation") if features[1:] else ("constitutive",), mixed
-    causes: _Causes = ("constitutive", "thermal")
+    causes: Causes = ("constitutive", "thermal")
     return causes[::-1] if name.endswith("-varying") else causes, chain(mixed, heated)

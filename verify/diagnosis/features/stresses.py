@@ -9,9 +9,9 @@ from verify.checks.engine.cases import Case, Role
 from verify.checks.features.points import order_in_a_cell
 from verify.checks.features.samples import Samples
 from verify.diagnosis.explanation import NEAR_FIT, close
+from verify.diagnosis.factors import times
 from verify.diagnosis.features import axes, constants, regions, thermal
 from verify.diagnosis.features.evidence import Guess, Stresses
-from verify.diagnosis.features.wording import times
 from verify.problems.patches import AFFINE
 
 _OTHER_LAW = "come from another law than the solution: "
@@ -89,11 +89,9 @@ def _other_quantities(
 
 def _by_component(evidence: Stresses) -> str:
     """Each column as a multiple of a right one: its own, if that will do."""
-    expected, names, problem = (
-        evidence.expected,
-        evidence.problem.kinematics.strains,
-        evidence.problem,
-    )
+    expected = evidence.expected
+    names = evidence.problem.kinematics.strains
+    problem = evidence.problem
     sources, factors = [], []
     for number, column in enumerate(evidence.reported.T):
         each = column @ expected / (np.sum(expected**2, axis=0) + 1e-300)

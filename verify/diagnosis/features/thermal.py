@@ -9,9 +9,9 @@ from verify.arrays import Floats
 from verify.checks.features.equilibrium import Equilibrium
 from verify.checks.features.integrals import Integrals
 from verify.diagnosis.explanation import SLIGHT, STANDS_OUT, figure
+from verify.diagnosis.factors import times
 from verify.diagnosis.features import axes, constants
 from verify.diagnosis.features.evidence import Evidence, Guess
-from verify.diagnosis.features.wording import times
 from verify.elements.mapping import CellMap
 from verify.elements.quadrature import rule
 from verify.physics.equations import physics
@@ -42,16 +42,12 @@ def expansion(evidence: Evidence, change: Callable[[Material], Material] = dict)
 
 def of_strain(evidence: Evidence) -> Iterator[Guess]:
     """Those in the stress of one degree."""
-    right, material, names = (
-        evidence.right,
-        evidence.materials[0],
-        evidence.problem.kinematics.strains,
-    )
-    heat, more, own = (
-        partial(_with_heat, evidence),
-        partial(with_more_strain, evidence),
-        expansion(evidence),
-    )
+    right = evidence.right
+    material = evidence.materials[0]
+    names = evidence.problem.kinematics.strains
+    heat = partial(_with_heat, evidence)
+    more = partial(with_more_strain, evidence)
+    own = expansion(evidence)
     yield heat("the thermal strain is left out", 0 * right.heat)
     yield heat("the thermal strain has the wrong sign", -right.heat)
     text = "the expansion along z is left out, whose restraint adds to the strains in the plane"

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.boundaries.asking import own_stiffness
 from verify.checks.engine.cases import Body, Case
 from verify.checks.engine.trial import Trial
 from verify.checks.mechanics import supports
 from verify.checks.mechanics.balance import Balance
 from verify.checks.mechanics.load_rules import field_loads
+from verify.checks.own_stiffness import own_stiffness
 from verify.checks.patch import solved_patches
 from verify.fem.assembly import internal_forces
 from verify.fem.loads import load_vector
@@ -20,7 +20,7 @@ from verify.fem.stiffness import element_matrices
 
 
 @dataclass(frozen=True, eq=False)
-class Equilibrium:
+class SolvedBody:
     """All fields are [N, c]."""
 
     balance: Balance
@@ -76,7 +76,7 @@ class Equilibrium:
         return float(np.vdot(self.values, self.held_by(self.values)) / 2)
 
 
-def equilibria(trial: Trial, case: Case) -> list[Equilibrium]:
+def solved_with_matrices(trial: Trial, case: Case) -> list[SolvedBody]:
     """Of each body. Raises NoResponse."""
     solution, own = trial.response(case)["solution"], own_stiffness(trial, case)
     problem, patches = case.problem, solved_patches(trial)
@@ -88,5 +88,5 @@ def equilibria(trial: Trial, case: Case) -> list[Equilibrium]:
         balance = supports.with_noise(Balance.solved(body, solution), patches.penalty_noise)
         # Its matrices and its solution were both rounded.
         tolerance = 2 * patches.stiffness.tolerance + balance.noise
-        found.append(Equilibrium(balance, matrices[body.cells.rows], own is not None, tolerance))
+        found.append(SolvedBody(balance, matrices[body.cells.rows], own is not None, tolerance))
     return found

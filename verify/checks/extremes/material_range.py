@@ -8,7 +8,7 @@ import numpy as np
 
 from verify.checks import extremes
 from verify.checks.engine.cases import Body, Case, Deferred, Role
-from verify.checks.engine.outcomes import NoResponse, Outcome, Test
+from verify.checks.engine.outcomes import Outcome, Test
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.loads import LOADS, judged_loads
@@ -80,19 +80,12 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
                 name = extremes.title(operation, f"ν = {nu:g}")
                 # λ has 1 − 2ν below it, which magnifies the rounding of ν.
                 rounding = trial.tolerance / np.minimum(1, 1 - 2 * nu)
-                try:
-                    yield from extremes.patch_outcomes(
-                        trial, test, case, name, max(extremes.allowed(trial), rounding)
-                    )
-                except NoResponse as missing:
-                    yield extremes.unanswered(test, name, missing)
+                allowed = max(extremes.allowed(trial), rounding)
+                found = extremes.patch_outcomes(trial, test, case, name, allowed)
+                yield from extremes.unless_refused(test, name, found)
     if solves(trial) and (case := trial.case(_FLOATING)):
-        try:
-            yield from judged_loads(trial, RangeTest.SPRINGS_ALONE, case)
-        except NoResponse as missing:
-            yield extremes.unanswered(
-                RangeTest.SPRINGS_ALONE, RangeTest.SPRINGS_ALONE.value, missing
-            )
+        test = RangeTest.SPRINGS_ALONE
+        yield from extremes.unless_refused(test, test.value, judged_loads(trial, test, case))
 
 
 MATERIAL_RANGE = Rung(

@@ -21,17 +21,18 @@ from verify.checks.mechanics.bodies import (
     block,
     cells_of,
     held,
+    most_distorted,
     nodal_forces,
     pulled_at_zero,
     pushed,
     side_nodes,
-    straight_geometries,
+    supported,
     unsupported,
 )
 from verify.checks.mechanics.formulations import textbook
 from verify.checks.patch import PATCH, solves, stiffness_of_solutions, with_penalty_noise
 from verify.checks.quadrature import known_formulations, own_rule
-from verify.fem.problem import Dirichlet, Problem
+from verify.fem.problem import Problem
 from verify.problems import awkward
 
 
@@ -83,7 +84,7 @@ def _shapes(scope: Scope) -> Iterator[Body]:
         held(bare, fields.arbitrary(bare), np.r_[left, faces]) if values else _pushed(scope, bare)
     )
     yield Body("a slit", "skewed", Role.SLIT, opened)
-    geometry, rotation = straight_geometries(scope)[-1], ROTATIONS[element.dimension]
+    geometry, rotation = most_distorted(scope), ROTATIONS[element.dimension]
     if (turn := scope.kinematics.rotated(rotation)) is not None:
         first = _pushed(scope, block(scope, geometry))
         second = held(
@@ -107,20 +108,18 @@ def _pushed(scope: Scope, bare: Problem) -> Problem:
 def _sliding_on_the_axis(scope: Scope) -> Problem:
     """Nodes on the axis keep their radius, and the base its height."""
     bare = unsupported(scope, awkward.on_the_axis(scope.element))
-    nodes, axes = np.nonzero(bare.mesh.nodes == bare.mesh.nodes.min(axis=0))
-    return replace(bare, dirichlet=Dirichlet(nodes, axes, np.zeros(len(nodes))))
+    return supported(bare, bare.mesh.nodes == bare.mesh.nodes.min(axis=0))
 
 
 def _on_the_axis(scope: Scope) -> Case:
     problem = _sliding_on_the_axis(scope)
     nodes = problem.mesh.nodes
-    field = (nodes - nodes.min(axis=0)) * [0.83, -0.47]
+    field = (nodes - nodes.min(axis=0)) * fields.STRETCH[:2]
     if scope.takes(Condition.POINT_FORCES):
         problem = replace(problem, point_forces=nodal_forces(problem, field) * ~problem.fixed)
     else:
         fixed = problem.fixed | (nodes == nodes.max(axis=0)).any(axis=1, keepdims=True)
-        rows, axes = np.nonzero(fixed)
-        problem = replace(problem, dirichlet=Dirichlet(rows, axes, field[fixed]))
+        problem = supported(problem, fixed, field)
     return Case.of("axis", [Body(MeshTest.AXIS.value, "rectangular", Role.LINEAR, problem)])
 
 
@@ -162,18 +161,12 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
 def _at_the_axis(trial: Trial) -> Iterator[Outcome]:
     for operation in extremes.operations(trial):
         if case := trial.case(extremes.case_name(operation, "axis")):
-            name = extremes.title(operation, MeshTest.AXIS.value)
-            try:
-                yield from extremes.patch_outcomes(
-                    trial, MeshTest.AXIS, case, name, extremes.allowed(trial)
-                )
-            except NoResponse as missing:
-                yield extremes.unanswered(MeshTest.AXIS, name, missing)
+            test, name = MeshTest.AXIS, extremes.title(operation, MeshTest.AXIS.value)
+            found = extremes.patch_outcomes(trial, test, case, name, extremes.allowed(trial))
+            yield from extremes.unless_refused(test, name, found)
     if solves(trial) and not trial.failures(MeshTest.AXIS) and (case := trial.case("axis-loads")):
-        try:
-            yield from judged_loads(trial, MeshTest.AXIS_LOADS, case)
-        except NoResponse as missing:
-            yield extremes.unanswered(MeshTest.AXIS_LOADS, MeshTest.AXIS_LOADS.value, missing)
+        test = MeshTest.AXIS_LOADS
+        yield from extremes.unless_refused(test, test.value, judged_loads(trial, test, case))
 
 
 def _has_points_on_edges(trial: Trial) -> bool:
@@ -186,9 +179,7 @@ def _has_points_on_edges(trial: Trial) -> bool:
 def _beside_each_other(trial: Trial, case: Case) -> Iterator[Outcome]:
     solved = {each.body.role: each for each in with_penalty_noise(trial, case, capped=False)}
     allowed, known = extremes.allowed(trial), known_formulations(trial)
-    formulation = stiffness_of_solutions(trial).formulations.get(
-        straight_geometries(trial.scope)[-1]
-    )
+    formulation = stiffness_of_solutions(trial).formulations.get(most_distorted(trial.scope))
     if (slit := solved.get(Role.SLIT)) and formulation and formulation in known:
         residual = Balances([slit]).residuals(formulation)[0]
         complaint = (

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks import tolerances as ladder
 from verify.checks.dynamics import tolerances
-from verify.checks.dynamics.oscillators import PUSHED, RELEASED, STRUCK, forced, unforced
-from verify.checks.dynamics.schemes import Scheme, known_schemes
+from verify.checks.dynamics.in_time.oscillators import PUSHED, RELEASED, STRUCK, forced, unforced
+from verify.checks.dynamics.in_time.schemes import Scheme, known_schemes
 from verify.checks.engine.cases import Case
 from verify.checks.engine.trial import Trial
 from verify.checks.mechanics import supports
 from verify.checks.mechanics.balance import Balance
+from verify.checks.tolerances import PENALTY, ROUNDINGS
 from verify.fem.problem import Problem, Transient
 
 _REFINEMENT = 3
@@ -49,7 +49,7 @@ def stepping_noise(trial: Trial, case: Case) -> float:
     held = max(supports.dirichlet_miss(Balance.solved(body, solution)) for body in case.bodies)
     gathered = min(steps * trial.precision, tolerances.MOST_GATHERED_ROUNDING)
     least = tolerances.LEAST_STEPPING_NOISE
-    return trial.tolerance + gathered + least + ladder.ROUNDINGS * min(held, ladder.PENALTY)
+    return trial.tolerance + gathered + least + ROUNDINGS * min(held, PENALTY)
 
 
 def order_between(coarse: float, fine: float) -> float:

@@ -1,48 +1,21 @@
-"""Requests that may each be declined, and the subject's stiffness on their bodies."""
+"""The subject's own element matrices on the bodies of any case."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.engine.cases import Body, Case, Deferred
-from verify.checks.engine.outcomes import NoResponse, Outcome
+from verify.checks.engine.cases import Body, Build, Case, Deferred
+from verify.checks.engine.outcomes import NoResponse
 from verify.checks.engine.scope import Scope
-from verify.checks.engine.trial import Rung, Trial
+from verify.checks.engine.trial import Trial
 from verify.checks.matrices import given_matrices, stiffness_of_matrices
 from verify.checks.mechanics.formulations import Formulation
 from verify.checks.patch import solves, stiffness_of_solutions
 from verify.checks.quadrature import known_formulations
-from verify.checks.tolerances import MOST_CANCELLATION
 from verify.elements.mesh import Block
 from verify.fem.problem import Problem
 from verify.physics.materials import Material, by_region, changed, materials_in
-
-Build = Callable[[Scope], Case | None]
-Judge = Callable[[Trial, Case], Iterable[Outcome]]
-
-
-def judged(trial: Trial, name: str, title: str, judge: Judge) -> Iterator[Outcome]:
-    """The outcomes of one case, or what stands for them if it gets no response."""
-    if case := trial.case(name):
-        try:
-            trial.response(case)
-            yield from judge(trial, case)
-        except NoResponse as missing:
-            yield missing.outcome(title)
-
-
-def answered(trial: Trial, name: str) -> bool:
-    return name in trial.responses and not isinstance(trial.responses[name], NoResponse)
-
-
-def unless_cancelled(outcome: Outcome, noise: float) -> Outcome:
-    """A failure says nothing where a proven penalty cancels this share of the solution, or more."""
-    if not outcome.failed or noise < MOST_CANCELLATION:
-        return outcome
-    message = "Its penalty on supports cancels too many digits where their values are not zero."
-    return Outcome(outcome.test, "skipped", message=message, name=outcome.name)
 
 
 def with_stiffness(name: str, build: Build) -> list[Deferred]:
@@ -97,17 +70,3 @@ def _matrices(problem: Problem, formulation: Formulation) -> Floats:
         )
 
     return by_region(problem.material, in_region)
-
-
-def together(
-    base: Rung, feature: str, cases: Sequence[Deferred], judge: Judge, *rests_on: Rung
-) -> Rung:
-    """The rung that tries another feature with a rung's own, in the first of these cases."""
-    name = f"{base.name} with {feature}"
-
-    def outcomes(trial: Trial) -> Iterator[Outcome]:
-        if trial.cleared(base):
-            yield from judged(trial, cases[0].name, name, judge)
-
-    features = (*base.features, feature)
-    return Rung(name, base.operations, lambda _: cases, outcomes, features, (base, *rests_on))

@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from verify.checks import extremes
-from verify.checks.boundaries.asking import Build, unless_cancelled, with_stiffness
 from verify.checks.dynamics import tolerances
 from verify.checks.dynamics.bodies import System
-from verify.checks.dynamics.oscillators import (
+from verify.checks.dynamics.in_time.oscillators import (
     PUSHED,
     RELEASED,
     STEPS,
@@ -23,13 +22,14 @@ from verify.checks.dynamics.oscillators import (
     rate_of,
     unforced,
 )
-from verify.checks.dynamics.stepping import Stepping, start_of, stepping_noise
-from verify.checks.dynamics.transient import oscillator_stiffness, stepped
-from verify.checks.engine.cases import Case, Deferred
+from verify.checks.dynamics.in_time.stepping import Stepping, start_of, stepping_noise
+from verify.checks.dynamics.in_time.transient import oscillator_stiffness, stepped
+from verify.checks.engine.cases import Build, Case, Deferred
 from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
 from verify.checks.engine.trial import Trial
 from verify.checks.mechanics import supports
 from verify.checks.mechanics.balance import Balance
+from verify.checks.own_stiffness import with_stiffness
 from verify.checks.patch import solved_patches
 from verify.checks.tolerances import MOST_CANCELLATION
 
@@ -115,7 +115,9 @@ class Restatement:
             complaint = f"The {plain.what} body ends at {plain.found:z.5g}, not {expected:.5g}."
             miss = abs(plain.found - expected)
             outcome = within(self.test, miss, leeway + noise, complaint, case, name)
-            yield unless_cancelled(replace(outcome, detail=plain), cancelled * RESTATED_STEPS)
+            yield supports.unless_cancelled(
+                replace(outcome, detail=plain), cancelled * RESTATED_STEPS
+            )
 
 
 def _without_point_forces(

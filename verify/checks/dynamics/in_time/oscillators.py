@@ -7,9 +7,10 @@ from functools import cache, cached_property
 import numpy as np
 
 from verify.arrays import Field, Floats
-from verify.checks.dynamics.bodies import System, held_at_zero, massive
+from verify.checks.dynamics.bodies import System, massive
 from verify.checks.engine.cases import Body, Case, Role
 from verify.checks.engine.scope import Scope
+from verify.checks.mechanics.bodies import supported
 from verify.checks.mechanics.masses import Masses
 from verify.elements.mesh import Facets
 from verify.elements.quadrature import gauss
@@ -63,7 +64,7 @@ def _lightest(masses: Masses) -> Floats:
 def _with_free(bare: Problem, nodes: list[int]) -> Problem:
     fixed = np.ones(bare.shape, dtype=bool)
     fixed[nodes, -1] = False
-    return held_at_zero(bare, fixed)
+    return supported(bare, fixed)
 
 
 def _resized(problem: Problem, factor: float) -> Problem:

@@ -8,15 +8,18 @@ import numpy as np
 from scipy.linalg import LinAlgError, eigh
 
 from verify.arrays import EPSILON, Floats
-from verify.checks.boundaries.asking import judged, with_stiffness
 from verify.checks.dynamics import bodies, tolerances
-from verify.checks.dynamics.oscillators import forced, number, rate_of
-from verify.checks.dynamics.stepping import claim, start_of, stepping_noise
+from verify.checks.dynamics.in_time.oscillators import forced, number, rate_of
+from verify.checks.dynamics.in_time.stepping import claim, start_of, stepping_noise
+from verify.checks.engine.asking import judged
 from verify.checks.engine.cases import Body, Case, Deferred, Role
 from verify.checks.engine.outcomes import Outcome, Test
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.engine.trial import Trial
+from verify.checks.mechanics import fields
+from verify.checks.mechanics.bodies import most_distorted
 from verify.checks.mechanics.mass_fit import MassFit
+from verify.checks.own_stiffness import with_stiffness
 from verify.checks.tolerances import NO_ENERGY
 from verify.fem.assembly import internal_forces
 from verify.fem.loads import load_vector
@@ -44,18 +47,18 @@ def _case(name: str, steps: int, scope: Scope) -> Case | None:
     """Under its weight. The load starts without a jump or a kink, which a singular mass needs."""
     if not scope.takes(Condition.POINT_FORCES):
         return None
-    problem = bodies.clamped(bodies.free_block(scope))
+    problem = bodies.clamped_and_guided(bodies.free_block(scope))
     system = bodies.System(problem)
     lowest, highest = rate_of(problem, system.spectrum[[0, -1]])
     duration = float(f"{min(_STEPS * tolerances.STABLE_STEP / highest, _LONGEST / lowest):.2g}")
     weights = internal_forces(problem.mesh, system.masses.exact, np.ones((1, problem.shape[0], 1)))
-    gravity = np.array([0.8, -1.3, 0.5][: problem.shape[1]])
+    gravity = np.array(fields.WEIGHT[: problem.shape[1]])
     gravity *= float(f"{10 / duration ** (1 if scope.physics.conduction else 2):.1g}")
     amplitude = Amplitude(f"1.0 - cos({number(2.5 / duration)}*t)")
     start = Transient(np.linspace(0, duration, steps + 1), np.zeros(problem.shape), None, amplitude)
     loaded = replace(problem, point_forces=weights[0] * gravity * ~problem.fixed, transient=start)
     return Case.of(
-        name, [Body("block", bodies.geometry_of(scope), Role.ARBITRARY, loaded)], "transient"
+        name, [Body("block", most_distorted(scope), Role.ARBITRARY, loaded)], "transient"
     )
 
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify.checks.boundaries.asking import own_stiffness
 from verify.checks.dynamics import bodies
-from verify.checks.dynamics.oscillators import (
+from verify.checks.dynamics.in_time.oscillators import (
     PUSHED,
     RELEASED,
     STRUCK,
@@ -16,17 +15,19 @@ from verify.checks.dynamics.oscillators import (
     number,
     rate_of,
 )
-from verify.checks.dynamics.restated import RESTATED_STEPS, Plain, Restatement
-from verify.checks.dynamics.stepping import Stepping, at_free, readings, start_of
+from verify.checks.dynamics.in_time.restated import RESTATED_STEPS, Plain, Restatement
+from verify.checks.dynamics.in_time.stepping import Stepping, at_free, readings, start_of
+from verify.checks.dynamics.in_time.transient import oscillator_stiffness
 from verify.checks.dynamics.tolerances import UNKNOWN_STIFFNESS
-from verify.checks.dynamics.transient import oscillator_stiffness
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import Test
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.engine.trial import Trial
 from verify.checks.mechanics import fields
+from verify.checks.mechanics.bodies import supported
 from verify.checks.mechanics.load_rules import DistributedLoad, field_loads
 from verify.checks.mechanics.masses import Masses
+from verify.checks.own_stiffness import own_stiffness
 from verify.fem.problem import Problem, Traction
 from verify.problems.formulas import Amplitude, Formula
 
@@ -175,12 +176,10 @@ def by_its_stiffness(trial: Trial, case: Case, stepping: Stepping) -> Iterator[P
 
 
 def _in_other_directions(scope: Scope) -> Case | None:
-    """The plain one moves along the last axis. A ring cannot turn, so its node moves outward."""
+    """The plain one moves along the last axis. If it cannot turn, its node moves radially."""
     one, name = Oscillator.of(scope), "transient-directions"
     if scope.physics.axisymmetric:
-        return at_the_plain_rate(
-            name, scope, bodies.held_at_zero(one.problem, one.problem.fixed[:, ::-1])
-        )
+        return at_the_plain_rate(name, scope, supported(one.problem, one.problem.fixed[:, ::-1]))
     problems, problem = {}, one.problem
     for unknown in scope.kinematics.unknowns[:-1]:
         problem = bodies.turned(problem) or problem

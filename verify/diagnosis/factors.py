@@ -1,15 +1,14 @@
-"""Known mistakes, and words for them, that convection and mass have in common."""
+"""Words for a constant factor that was fitted, with the coefficient that it may stand for."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from verify.checks.mechanics.mass_fit import Match
-from verify.diagnosis.explanation import figure
+from verify.diagnosis.explanation import SLIGHT, close, figure
 from verify.elements.lagrange import Element
 from verify.fem.problem import Problem
-from verify.physics.materials import Material, materials_in
+from verify.physics.materials import materials_in
 
 _SAME_FACTOR = 0.01
 """A choice: first-order time stepping gives a factor to about this."""
@@ -47,8 +46,22 @@ def mistake_text(match: Match, problem: Problem, element: Element | None = None)
     )
 
 
-def misread_axes(problem: Problem) -> Iterator[tuple[str, Material]]:
-    """How an orthotropic material's axes may be misread, and the material that results."""
-    axes = np.array(problem.material["axes"])
-    for how, wrong in (("ignored", np.eye(len(axes))), ("transposed", axes.T)):
-        yield how, {**problem.material, "axes": wrong}
+def times(factor: float, problem: Problem) -> str:
+    """Such as "2.5 times the right one, as without the thickness"."""
+    if close(factor, -1):
+        return "of the wrong sign"
+    if abs(factor) < SLIGHT:
+        return "zero"
+    material = materials_in(problem.material)[0]
+    sizes = {"the thickness": material.get("thickness"), "the area A": material.get("A")}
+    sizes |= {"2π": 2 * math.pi if problem.physics.axisymmetric else None}
+    sizes |= {name: material.get(name) for name in ("E", "conductivity")}
+    if nu := material.get("nu"):
+        sizes |= {"1 + ν": 1 + nu, "1 − ν": 1 - nu, "1 − 2ν": 1 - 2 * nu, "1 − ν²": 1 - nu**2}
+    hints = [
+        f", as if {how} by {name}"
+        for name, size in sizes.items()
+        for how, power in (("multiplied", 1), ("divided", -1))
+        if size and abs(factor / size**power - 1) < SLIGHT / 10
+    ]
+    return f"{figure(factor, 1)} times what is right{''.join(hints[:1])}"

@@ -1,6 +1,6 @@
 """What the checks at extremes share. There a refusal is a note, and only wrong numbers fail."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from verify.checks import tolerances
@@ -53,6 +53,14 @@ def unanswered(test: Test, name: str, missing: NoResponse) -> Outcome:
     if isinstance(reason, NotFinite):
         return Outcome(test, "fail", "not finite", None, f"{gist}.", missing.case, name)
     return Outcome(test, "skipped", message=f"It refuses this: {gist}", name=name, note=True)
+
+
+def unless_refused(test: Test, name: str, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+    """The outcomes of a generator that asks the subject, or a note if the subject refuses."""
+    try:
+        yield from outcomes
+    except NoResponse as missing:
+        yield unanswered(test, name, missing)
 
 
 def patch_outcomes(

@@ -8,9 +8,9 @@ import numpy as np
 from verify.arrays import Floats
 from verify.checks.boundaries.convection import film_matrices
 from verify.checks.dynamics import bodies
-from verify.checks.dynamics.oscillators import PUSHED, RELEASED, Oscillator, case_of, number
-from verify.checks.dynamics.restated import LEVEL, RESTATED_STEPS, Plain, Restatement
-from verify.checks.dynamics.restatements import (
+from verify.checks.dynamics.in_time.oscillators import PUSHED, RELEASED, Oscillator, case_of, number
+from verify.checks.dynamics.in_time.restated import LEVEL, RESTATED_STEPS, Plain, Restatement
+from verify.checks.dynamics.in_time.restatements import (
     OTHER_SIZE,
     as_it_starts,
     at_the_plain_rate,
@@ -18,7 +18,7 @@ from verify.checks.dynamics.restatements import (
     restated,
     stiffened,
 )
-from verify.checks.dynamics.stepping import Stepping, at_free, readings, start_of
+from verify.checks.dynamics.in_time.stepping import Stepping, at_free, readings, start_of
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import Test
 from verify.checks.engine.scope import Condition, Scope
@@ -102,10 +102,8 @@ def _of_convecting(trial: Trial, case: Case, stepping: Stepping) -> Iterator[Pla
     problems = {body.label: body.problem for body in case.bodies}
     found = {label: each[0] for label, each in readings(trial, case).items()}
     total, entries = _free_entries(released := problems[RELEASED])
-    value, stiffer = (
-        at_free(released, start_of(released).initial),
-        stiffened(trial, stepping, list(entries)),
-    )
+    value = at_free(released, start_of(released).initial)
+    stiffer = stiffened(trial, stepping, list(entries))
     yield Plain(RELEASED, found[RELEASED] - found["convecting"], value, stiffer=stiffer)
     if pushed := problems.get("pushed"):
         push, moved = at_free(pushed, pushed.point_forces), found["pushed"] - found["convecting"]

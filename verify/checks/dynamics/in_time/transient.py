@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.boundaries.asking import judged, own_stiffness, with_stiffness
-from verify.checks.dynamics import moving_block, tolerances
+from verify.checks.dynamics import tolerances
 from verify.checks.dynamics.bodies import System
-from verify.checks.dynamics.oscillators import (
+from verify.checks.dynamics.in_time import moving_block
+from verify.checks.dynamics.in_time.oscillators import (
     PUSHED,
     RELEASED,
     SLOW,
@@ -21,7 +21,7 @@ from verify.checks.dynamics.oscillators import (
     rate_of,
     series_case,
 )
-from verify.checks.dynamics.stepping import (
+from verify.checks.dynamics.in_time.stepping import (
     Stepping,
     at_free,
     claim,
@@ -31,12 +31,14 @@ from verify.checks.dynamics.stepping import (
     start_of,
     stepping_noise,
 )
+from verify.checks.engine.asking import judged
 from verify.checks.engine.cases import Body, Case, Deferred, Role
 from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.engine.trial import Rung, Trial, once_per_trial
 from verify.checks.matrices import MATRICES
 from verify.checks.mechanics import soundness
+from verify.checks.own_stiffness import own_stiffness, with_stiffness
 from verify.checks.patch import PATCH, solves
 from verify.results import passing
 
@@ -175,10 +177,8 @@ def possible_rates(trial: Trial, stepping: Stepping) -> tuple[float, float]:
     system = System(stepping.problem(RELEASED))
     masses = [system.mass(each.matrices)[0, 0] for each in system.masses.sound]
     softer = 1 if oscillator_stiffness(trial) else tolerances.UNKNOWN_STIFFNESS
-    stiffness, leeway = (
-        oscillator_stiffness(trial) or system.stiffness[0, 0],
-        tolerances.LUMPING_LEEWAY,
-    )
+    stiffness = oscillator_stiffness(trial) or system.stiffness[0, 0]
+    leeway = tolerances.LUMPING_LEEWAY
     ends = np.array([stiffness / softer / leeway / max(masses), stiffness * leeway / min(masses)])
     least, most = rate_of(system.problem, ends)
     return least, most

@@ -55,10 +55,8 @@ def _solved(scope: Scope) -> Case:
     if scope.takes(Condition.POINT_FORCES):
         # Held on one side only, so that an iteration has far to go.
         matrices = textbook(mesh.element).matrices(mesh, bare.physics, bare.material)
-        forces, left = (
-            internal_forces(mesh, matrices, field[None])[0],
-            mesh.nodes_on(mesh.groups["left"]),
-        )
+        forces = internal_forces(mesh, matrices, field[None])[0]
+        left = mesh.nodes_on(mesh.groups["left"])
         inner = np.setdiff1d(np.arange(len(field)), mesh.nodes_on(mesh.boundary()))
         forces[inner] = forces[left] = 0
         problem = replace(held(bare, field, left), point_forces=forces)
@@ -86,17 +84,11 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     for operation in extremes.operations(trial)[-1:]:
         if case := trial.case(extremes.case_name(operation, "large")):
             try:
-                yield from (
-                    _of_solution(trial, case)
-                    if operation == "solve"
-                    else extremes.patch_outcomes(
-                        trial,
-                        LargeTest.BALANCE,
-                        case,
-                        LargeTest.BALANCE.value,
-                        extremes.allowed(trial),
-                    )
-                )
+                if operation == "solve":
+                    yield from _of_solution(trial, case)
+                else:
+                    test, allowed = LargeTest.BALANCE, extremes.allowed(trial)
+                    yield from extremes.patch_outcomes(trial, test, case, test.value, allowed)
             except NoResponse as missing:
                 if not isinstance(missing.reason, SubjectTimeout):
                     raise

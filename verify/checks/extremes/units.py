@@ -24,9 +24,9 @@ from verify.checks.mechanics.balance import Balance, Balances
 from verify.checks.mechanics.bodies import (
     block,
     held,
+    most_distorted,
     other_sides,
     side_nodes,
-    straight_geometries,
     unsupported,
 )
 from verify.checks.mechanics.formulations import as_given, textbook
@@ -74,7 +74,7 @@ AGAIN = Units(modulus=0.25, displacement=-0.4)
 
 def _ordinary(operation: str, scope: Scope) -> Case:
     """With everything that the subject takes."""
-    geometry, springs = straight_geometries(scope)[-1], scope.takes(Condition.SPRINGS)
+    geometry, springs = most_distorted(scope), scope.takes(Condition.SPRINGS)
     if operation == "stiffness":
         cell = unsupported(scope, single_cell(scope.element, geometry), springs)
         return Case.of(
