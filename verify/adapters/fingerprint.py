@@ -11,7 +11,6 @@ from importlib.machinery import PathFinder
 from itertools import chain, pairwise
 from pathlib import Path
 
-from verify.adapters.peers import PEERS
 from verify.adapters.settings import Settings
 from verify.adapters.transports.loading import is_file_name, split_reference
 from verify.errors import InputError
@@ -56,7 +55,7 @@ def _identity(settings: Settings) -> list[str | Path] | None:
         return None
     if settings.way_in in ("uel", "umat"):
         return [Build.of(Path(settings.given).expanduser(), settings.way_in).digest]
-    if settings.adapter and (peer := PEERS.get(settings.given)):
+    if peer := settings.peer:
         version, program = peer.version(interpreter(settings)), peer.executable
         return [version, *([Path(program)] if program else [])] if version else None
     source = split_reference(settings.given)[0]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from verify.adapters.conventions.declared import Conventions
-from verify.adapters.peers import PEERS
+from verify.adapters.peers import PEERS, Peer
 from verify.arrays import EPSILON
 from verify.errors import InputError, unknown_name
 from verify.protocol.operations import feature_names
@@ -96,7 +96,7 @@ class Settings:
             raise InputError(f"--nstatv must be a whole number from 0 to {most}, not {count!r}")
         if self.loads is not None and self.loads not in LOADS:
             raise unknown_name("--loads", self.loads, LOADS)
-        if isinstance(self.adapter, str) and (peer := PEERS.get(self.adapter)):
+        if peer := self.peer:
             object.__setattr__(self, "digits", self.digits or peer.digits)
             object.__setattr__(self, "loads", self.loads or peer.loads)
 
@@ -133,6 +133,11 @@ class Settings:
         if given is None or isinstance(given, str):
             return given or "builtin"
         return getattr(given, "__name__", type(given).__name__)
+
+    @property
+    def peer(self) -> Peer | None:
+        """The released code that `adapter` names."""
+        return PEERS.get(self.adapter) if isinstance(self.adapter, str) else None
 
     @property
     def built_in(self) -> bool:

@@ -13,7 +13,6 @@ from verify.adapters.conventions.declared import Conventions
 from verify.adapters.conventions.offered import Declarations
 from verify.adapters.conventions.translation import Translation
 from verify.adapters.facet_kinds import mean_response, with_one_kind_of_facet
-from verify.adapters.peers import PEERS
 from verify.adapters.settings import Settings
 from verify.adapters.transports.opening import open_transport
 from verify.adapters.transports.transport import Transport
@@ -71,18 +70,15 @@ class Subject:
             )
         if "geometry" in request and not self.settings.built_in:
             raise Unsupported("protocol 1 has no geometry of another degree than the field's")
-        if request.get("physics") in STRUCTURES and self._continua_only:
+        peer = self.settings.peer
+        continua_only = not peer.structures if peer else self.settings.built_in
+        if continua_only and request.get("physics") in STRUCTURES:
             raise Unsupported(f"{self.settings.name} is for continua, not for structures")
         unnamed = features_of(request).difference(self.features)
         if unnamed and not self.settings.built_in:
             raise Unsupported(f"it is asked only with --feature {min(unnamed)}")
         parts = [request] if self.settings.built_in else with_one_kind_of_facet(request)
         return mean_response([self._ask_in(each, self.conventions(each)) for each in parts])
-
-    @property
-    def _continua_only(self) -> bool:
-        peer = PEERS.get(self.settings.adapter) if isinstance(self.settings.adapter, str) else None
-        return not peer.structures if peer else self.settings.built_in
 
     def conventions(self, request: Message) -> Conventions:
         """Those that are declared, by options or by attributes, for requests like this."""

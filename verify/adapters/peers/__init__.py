@@ -1,4 +1,7 @@
-"""Adapters for released codes. This table can be read without importing any of them."""
+"""Adapters for released codes: a package for each code, and the modules that they share.
+
+This table can be read without importing any of them.
+"""
 
 import os
 import re
@@ -11,7 +14,7 @@ from importlib.util import find_spec
 @dataclass(frozen=True)
 class Peer:
     name: str
-    """For `--adapter`. The adapter is the class `Adapter` in the module of this name."""
+    """For `--adapter`."""
     description: str
     install: str
     package: str | None = None
@@ -25,10 +28,13 @@ class Peer:
     """The interpreter that usually has the package, for when this one does not."""
     structures: bool = False
     """Whether its adapter knows of trusses, beams, plates and shells, and so may be asked."""
+    variant: str | None = None
+    """The adapter's package and class, if not the class `Adapter` in the package of its name."""
 
     @property
-    def module(self) -> str:
-        return f"{__name__}.{self.name.replace('-', '_')}"
+    def reference(self) -> str:
+        """Its adapter, as `package.module:object`."""
+        return f"{__name__}.{self.variant or self.name.replace('-', '_') + ':Adapter'}"
 
     @property
     def executable(self) -> str | None:
@@ -131,13 +137,20 @@ PEERS = {
         replace(
             _OPENSEES,
             name="opensees-timoshenko",
+            variant="opensees:TimoshenkoAdapter",
             description="OpenSeesPy: its ElasticTimoshenkoBeam",
         ),
         replace(
-            _OPENSEES, name="opensees-dkg", description="OpenSeesPy: its ShellDKGT and ShellDKGQ"
+            _OPENSEES,
+            name="opensees-dkg",
+            variant="opensees:DkgAdapter",
+            description="OpenSeesPy: its ShellDKGT and ShellDKGQ",
         ),
         replace(
-            _OPENSEES, name="opensees-asd", description="OpenSeesPy: its ASDShellT3 and ASDShellQ4"
+            _OPENSEES,
+            name="opensees-asd",
+            variant="opensees:AsdAdapter",
+            description="OpenSeesPy: its ASDShellT3 and ASDShellQ4",
         ),
         Peer(
             "pynite",
@@ -160,11 +173,13 @@ PEERS = {
         replace(
             _KRATOS,
             name="kratos-total-lagrangian",
+            variant="kratos:TotalLagrangian",
             description="Kratos: the tangents of its total Lagrangian elements, at rest",
         ),
         replace(
             _KRATOS,
             name="kratos-updated-lagrangian",
+            variant="kratos:UpdatedLagrangian",
             description="Kratos: the tangents of its updated Lagrangian elements, at rest",
         ),
         Peer(

@@ -2,17 +2,18 @@
 
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
+from verify.adapters.helpers import facet_normals
 from verify.arrays import Floats, Ints
 from verify.elements.lagrange import Element, element
-from verify.elements.mapping import CellMap
 from verify.elements.mesh import Facets, Mesh
 from verify.problems.formulas import COORDINATES, FUNCTIONS, NORMALS, OPERATIONS, Formula, Program
 from verify.protocol.message import Message
+from verify.protocol.requests import separated
 
 Entry = TypeVar("Entry")
 
@@ -29,11 +30,6 @@ def offered(table: Mapping[str, Entry], name: str, code: str) -> Entry:
     if name not in table:
         raise NotImplementedError(f"{code} has no {name}")
     return table[name]
-
-
-def constant_material(request: Message, code: str) -> Message:
-    require_constant(request.material, code)
-    return Message(request.material)
 
 
 def require_constant(material: Message, code: str) -> None:
@@ -68,18 +64,10 @@ def pressure_of(traction: Formula, positions: Floats) -> Floats | None:
 
 def normals_at_nodes(mesh: Mesh, facets: Facets) -> Floats:
     """[f, node, d]: outward unit normals, in the order of `facet_nodes`."""
-    if mesh.dimension == 3:
-        # From the faces alone, since a pyramid's map has no derivative at its apex.
-        faces = mesh.facet_mesh(facets)
-        slopes = faces.element.gradients(faces.element.nodes)
-        normals = np.cross(*np.einsum("qnk,fnd->kfqd", slopes, faces.nodes[faces.cells]))
-    else:
-        normals = np.empty((*mesh.facet_nodes(facets).shape, mesh.dimension))
-        for local in np.unique(facets[:, 1]):
-            facet, which = mesh.element.facets[local], facets[:, 1] == local
-            at = CellMap(mesh, mesh.element.nodes[facet.nodes], facets[which, 0])
-            normals[which] = at.cofactors @ facet.normal
-    return np.asarray(normals / np.linalg.norm(normals, axis=-1, keepdims=True))
+    loaded = {"facets": mesh.facet_nodes(facets), "cells": facets[:, 0]}
+    return facet_normals(
+        Message(element=mesh.element.name, nodes=mesh.nodes, cells=mesh.cells, traction=loaded)
+    )
 
 
 def varies(expressions: list[str]) -> bool:
@@ -131,6 +119,21 @@ def diagonal_blocks(matrix: Any, request: Message) -> dict[str, Any]:
     blocks = np.zeros((len(request.cells), size, size))
     np.add.at(blocks, (entries.row // size, entries.row % size, entries.col % size), entries.data)
     return {"matrices": blocks}
+
+
+class Assembling:
+    """`stiffness` and `mass` for a code that assembles them, from cells that share no node."""
+
+    model: Callable[[Message], Any]
+    """It has `stiffness()` and `mass()`, of which `in_our_order` makes a sparse matrix."""
+
+    def stiffness(self, request: Message) -> dict[str, Any]:
+        model = self.model(separated(request))
+        return diagonal_blocks(model.in_our_order(model.stiffness()), request)
+
+    def mass(self, request: Message) -> dict[str, Any]:
+        model = self.model(separated(request))
+        return diagonal_blocks(model.in_our_order(model.mass()), request)
 
 
 def has_shape_of(mesh: Mesh, other: Element) -> bool:

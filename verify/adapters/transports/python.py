@@ -33,7 +33,7 @@ def open_python(
     python = interpreter(settings)
     if isinstance(settings.adapter, str):
         _require_present(settings.adapter, settings.python)
-    with closing(Worker(given, role, folder, timeout, python)) as worker:
+    with closing(Worker(given, role, folder, timeout, python, settings.peer)) as worker:
         with located(place):
             worker.start()
         yield Transport(worker.send, worker.output), worker.shown
@@ -48,8 +48,7 @@ def _stays_here(adapter: object) -> bool:
 def interpreter(settings: Settings) -> str | None:
     """The Python that was named, or that a released code needs. None for this one."""
     if settings.python is None:
-        peer = PEERS.get(settings.adapter) if isinstance(settings.adapter, str) else None
-        return peer.interpreter if peer else None
+        return settings.peer.interpreter if settings.peer else None
     python = os.path.expanduser(settings.python)  # noqa: PTH111 (Path drops a leading ./)
     require_program(python, "--python")
     return python

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from verify.adapters.peers import PEERS
+from verify.adapters.peers import Peer
 from verify.adapters.transports import boot, serving
 from verify.adapters.transports.child import CannotStart, Child
 from verify.adapters.transports.mailbox import Mailbox
@@ -28,11 +28,17 @@ class Worker:
     """A name or `file.py:object` gets a new interpreter; an object gets a fork of this one."""
 
     def __init__(
-        self, adapter: object, role: str, folder: Path, timeout: float, python: str | None
+        self,
+        adapter: object,
+        role: str,
+        folder: Path,
+        timeout: float,
+        python: str | None,
+        peer: Peer | None,
     ) -> None:
         self._python, self._role, self._needs = python, role, ""
-        if role == "adapter" and (peer := PEERS.get(adapter) if isinstance(adapter, str) else None):
-            adapter, self._role = f"{peer.module}:Adapter", "peer"
+        if peer:
+            adapter, self._role = peer.reference, "peer"
             self._needs = f" (it needs: {peer.install})"
         self._adapter, self._folder, self._timeout = adapter, folder, timeout
         self._mailbox = Mailbox(folder)

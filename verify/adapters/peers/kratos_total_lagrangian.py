@@ -1,7 +1,0 @@
-"""Kratos's total Lagrangian elements."""
-
-from verify.adapters.peers.kratos import Elements
-
-
-class Adapter(Elements):
-    family = "TotalLagrangian"

@@ -1,7 +1,0 @@
-"""Kratos's updated Lagrangian elements."""
-
-from verify.adapters.peers.kratos import Elements
-
-
-class Adapter(Elements):
-    family = "UpdatedLagrangian"

@@ -1,1 +1,0 @@
-"""For the larger adapters: a request's mesh, forms and loads as the code's own objects."""

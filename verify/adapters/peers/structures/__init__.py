@@ -1,1 +1,0 @@
-"""The trusses, beams, plates and shells of released codes."""
