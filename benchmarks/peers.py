@@ -101,7 +101,7 @@ FINDINGS = {
         for name in ("line2", "line3", "line4", "tet20", "hex8", "hex20", "hex27", "hex64")
     },
 }
-"""Of the releases that pyproject.toml pins, and of CalculiX 2.20. docs/peers.md has each."""
+"""Of the releases that pyproject.toml pins, and of CalculiX 2.20. docs/peers/ has each."""
 
 REMARKS = {
     "¹": (

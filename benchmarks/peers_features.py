@@ -46,7 +46,7 @@ FINDINGS = {
     ("kratos", "plane-stress", "transient"): "time-stepping",
     ("sfepy", "plane-stress", "transient"): "time-stepping",
 }
-"""docs/peers.md has each."""
+"""docs/peers/ has each."""
 
 
 def _suited(physics):

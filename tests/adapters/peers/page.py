@@ -1,4 +1,4 @@
-"""What docs/peers.md claims."""
+"""What the pages on released codes claim."""
 
 import re
 import subprocess
@@ -10,18 +10,27 @@ from benchmarks import peers_features
 from verify.adapters.peers import PEERS
 from verify.elements.lagrange import ELEMENTS
 
-PAGE = (Path(__file__).parents[3] / "docs/peers.md").read_text(encoding="utf-8")
-_FINDING = r"\n### ([\w-]+): (?:(?!\n#).)*?```(python|sh)\n([^`]*)```\n\n```text\n([^`]*)```"
+ROOT = Path(__file__).parents[3]
+PAGE = (ROOT / "docs/peers/results.md").read_text(encoding="utf-8")
+SCRIPTS = ROOT / "benchmarks/findings"
+SHOWN = {
+    script: shown
+    for each in (ROOT / "docs/peers-structures.md", *(ROOT / "docs/peers").glob("*.md"))
+    for script, shown in re.findall(
+        r"```console\n\$ \w+ benchmarks/findings/(.*)\n([^`]*)```", each.read_text("utf-8")
+    )
+}
+"""What the script of each finding prints, by its path in SCRIPTS."""
 
 
 def scripts(peers):
-    """Of the findings in these codes: the code, the language, the script, and what it prints."""
-    return [each for each in re.findall(_FINDING, PAGE, re.DOTALL) if each[0].lower() in peers]
+    """Those of the findings in these codes."""
+    return sorted(each for each in SHOWN if each.split("/")[0] in peers)
 
 
-def printed(code, language, script, folder):
-    program = PEERS[code.lower()].interpreter or sys.executable if language == "python" else "sh"
-    return subprocess.check_output([program, "-c", script], cwd=folder, text=True)
+def printed(script, folder):
+    program = "sh" if script.endswith(".sh") else sys.executable
+    return subprocess.check_output([program, SCRIPTS / script], cwd=folder, text=True)
 
 
 def table(peers):

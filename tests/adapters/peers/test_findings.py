@@ -73,13 +73,16 @@ def test_a_study_runs_on_a_peer(tmp_path):
     }
 
 
-@pytest.mark.parametrize("finding", page.scripts(matrix.EVERYDAY), ids=lambda each: each[0])
-def test_each_reproduction_prints_what_the_page_shows(finding, tmp_path):
-    *script, shown = finding
-    assert page.printed(*script, tmp_path) == shown
+@pytest.mark.parametrize("script", page.scripts([*matrix.EVERYDAY, "pynite"]))
+def test_each_reproduction_prints_what_the_page_shows(script, tmp_path):
+    assert page.printed(script, tmp_path) == page.SHOWN[script]
+
+
+def test_each_reproduction_is_on_a_page():
+    files = [each.relative_to(page.SCRIPTS).as_posix() for each in page.SCRIPTS.glob("*/*.*")]
+    assert page.scripts(PEERS) == sorted(files)
 
 
 def test_the_page_has_the_known_matrix_for_the_installed_versions():
-    assert len(page.scripts(PEERS)) == page.PAGE.count("\n### ")
     assert page.table(matrix.EVERYDAY) in page.PAGE
     assert all(f"{mark} {remark}" in page.PAGE for mark, (_, remark) in matrix.REMARKS.items())

@@ -160,10 +160,9 @@ def test_a_feature_agrees_with_the_built_in_solver(featured, peer, name, equatio
     assert_agrees(featured(peer), featured("builtin"), words, name, equation)
 
 
-@pytest.mark.parametrize("finding", page.scripts(matrix.FURTHER), ids=lambda each: each[0])
-def test_each_reproduction_prints_what_the_page_shows(finding, tmp_path):
-    *script, shown = finding
-    assert shown in page.printed(*script, tmp_path)
+@pytest.mark.parametrize("script", page.scripts(matrix.FURTHER))
+def test_each_reproduction_prints_what_the_page_shows(script, tmp_path):
+    assert page.SHOWN[script] in page.printed(script, tmp_path)
 
 
 def test_the_page_has_the_known_matrix_for_the_installed_versions():

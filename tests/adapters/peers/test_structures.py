@@ -1,18 +1,15 @@
 """The general checks against the real codes' members, and the page that reports what they find."""
 
-import re
 from pathlib import Path
 
 import pytest
 
 import verify
 from benchmarks import peers_structures as matrix
-from tests.adapters.peers import page
 
 pytestmark = pytest.mark.needs("ccx", "libblas", "liblapack")
 
 PAGE = (Path(__file__).parents[3] / "docs/peers-structures.md").read_text(encoding="utf-8")
-FINDINGS = re.findall(page._FINDING, PAGE, re.DOTALL)
 
 
 def failed(peer, physics, *features):
@@ -56,13 +53,6 @@ def test_a_code_of_continua_declines_structures():
     assert "scikit-fem is for continua" in results.checks.message.iloc[-1]
 
 
-@pytest.mark.parametrize("finding", FINDINGS, ids=lambda each: each[0])
-def test_each_reproduction_prints_what_the_page_shows(finding, tmp_path):
-    *script, shown = finding
-    assert page.printed(*script, tmp_path) == shown
-
-
 def test_the_page_has_the_known_results_for_the_installed_versions():
-    assert len(FINDINGS) == PAGE.count("\n### ")
     for (peer, pair), (_, result) in matrix.KNOWN.items():
         assert f"| {' | '.join(matrix.row(peer, pair, result))} |" in PAGE
