@@ -16,7 +16,7 @@ from verify import InputError
 
 ROOT = Path(__file__).parents[2]
 RUBBER = str(ROOT / "examples" / "neo_hookean.py")
-PAGE = (ROOT / "docs" / "materials.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "peers-materials.md").read_text("utf-8")
 
 PROGRAM = """
 import json, sys
