@@ -1,4 +1,4 @@
-"""A folder of exported cases. docs/checking.md describes the format."""
+"""A folder of exported cases. docs/by-hand.md describes the format."""
 
 import json
 import os
