@@ -19,22 +19,29 @@ STEPS = {
 HEAD = """\
 # Node order
 
-A request lists a cell's nodes in VTK's order, which is the first picture of each element below.
-A code with another order [declares it](conventions.md), by name or as a list:
+Use this page to compare your code's node numbers with femverify's. A request lists a cell's nodes
+in VTK's order, which is the first picture of each element below. If your code has another order,
+[declare it](conventions.md) by name or as a list. These two commands mean the same:
 
 ```sh
 femverify check --adapter mine.py --element tet10 --physics solid --node-order gmsh
 femverify check --adapter mine.py --element tet10 --physics solid --node-order 0,1,2,3,4,5,6,7,9,8
 ```
 
-The list has, for each of the code's nodes, our number of that node. All numbers here count from 0,
-though the manuals of Abaqus and Exodus count from 1. Shaded nodes differ from ours. ξ runs to the
-right; η runs up, or in 3D into the page, and then ζ runs up. `lexicographic` runs along ξ first,
-then η, then ζ. A wedge's corners 0 1 2 run counter-clockwise seen from 3 4 5, even where a version
-of VTK winds them the other way.
+The list gives femverify's number for each of your code's nodes in turn. Here your node 8 is
+femverify's node 9. The name `lexicographic` means that nodes run along ξ first, then η, then ζ.
 
-Gmsh's orders are tested against Gmsh. Exodus's are those of its library, Ioss, and Abaqus's those
-that libMesh reads; both names go up to degree 2. `python docs/draw_node_order.py` writes this page.
+To read the pictures:
+
+- All numbers count from 0, though the manuals of Abaqus and Exodus count from 1.
+- A shaded node has another number than in femverify.
+- ξ runs to the right. In 2D, η runs up. In 3D, η runs into the page and ζ runs up.
+- A wedge's corners 0 1 2 run counter-clockwise seen from 3 4 5, even where a version of VTK winds
+  them the other way.
+
+Gmsh's orders are tested against Gmsh. Exodus's are those of its library, Ioss, and Abaqus's are
+those that libMesh reads; these two names go up to degree 2. `python docs/draw_node_order.py` writes
+this page.
 """
 
 
