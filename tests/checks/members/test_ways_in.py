@@ -214,3 +214,13 @@ def test_the_study_runs_on_the_example_and_sees_locking_and_faults():
             return 1.02 * super().matrix(request, cell)
 
     assert verify.run("beam-locking", adapter=here(Stiff()), jobs=1).verdict == "fail"
+
+
+def test_a_failure_stands_though_short_members_are_declined():
+    def lopsided(coords, E, A, I):  # noqa: E741
+        if np.linalg.norm(coords[1] - coords[0]) < 1:
+            raise NotImplementedError("too short for a beam")
+        return plane_matrix(coords, E, A, 2 * I) + np.eye(6, k=1)
+
+    checks = verify.check(function=here(lopsided), **PLANE).checks
+    assert "symmetry" in set(checks.query("verdict == 'fail'").name)

@@ -40,6 +40,11 @@ def notes(results):
         ("area under every load (quad4", "loads", "another's area"),
         ("mass for every cell", "mass", "another cell comes before"),
         ("overwrite each other", "loads", "overwrite"),
+        ("loaded on one of its two triangles", "loads", "Flat cells take the right load"),
+        ("warped by over 1 % (quad4", "loads", "warped by 2 %"),
+        ("a warped cell's loads split equally", "loads", "warped by 0.02 %"),
+        ("not their squares (quad4", "mass", "warped by"),
+        ("a warped cell's resultants", "resultants", "warped by"),
         ("matrices kept by the mesh", "state", "earlier request"),
         ("areas clamped", "units", "micrometres"),
         ("a ν of zero", "material range", "ν = 0"),
@@ -67,6 +72,7 @@ def test_a_fault_fails_its_rung_and_is_explained(words, rung, evidence):
         "rotations left in local axes",
         "weight without the thickness",
         "a drilling spring of 1e-6",
+        "diagonals in the wrong order",
     ],
 )
 def test_solutions_alone_give_the_cause(words):
@@ -97,3 +103,11 @@ def test_a_limit_of_the_formulation_is_a_note(words, operations, note):
     results = case(words).checked(operations, **({"feature": None} if operations else {}))
     assert results.verdict == "pass"
     assert note in notes(results)
+
+
+@pytest.mark.parametrize("words", ["as two triangles", "the normal at a corner", "three nodes"])
+def test_any_plane_of_a_warped_cell_will_do(words):
+    checks = case(words).checked().checks
+    warped = checks[checks.name.str.contains("warped by")]
+    assert {"total pressure", "total mass", "moments"} <= {n.split(",")[0] for n in warped.name}
+    assert set(checks.verdict) == {"pass"}

@@ -73,3 +73,45 @@ def test_matrices_of_one_number_fail(number):
 
 def test_outputs_that_are_absent_are_not_checked():
     assert verify.check(MITC4, **PLATE, feature="outputs").verdict == "inconclusive"
+
+
+def failing_rungs(results):
+    return [each.name for each in results.sections[0].overview.rungs if each.verdict == "fail"]
+
+
+@pytest.mark.parametrize("operation", ["mass", "modes"])
+def test_nan_in_other_units_is_no_refusal(operation):
+    def spoilt(solver, right, request):
+        factor = np.nan if request.material.E > 1e9 else 1
+        return {key: factor * value for key, value in right(request).items()}
+
+    results = verify.check(plate(**{operation: spoilt}), **PLATE, feature=operation)
+    assert failing_rungs(results) == [operation]
+
+
+def test_a_declined_patch_does_not_hide_a_crash_on_the_same_cells():
+    def solve(solver, right, request):
+        if request.dirichlet.values.any():
+            raise NotImplementedError("supports are at zero")
+        if "point_forces" in request and request.point_forces[:, 1:].any():
+            raise ValueError("a point moment")
+        return right(request)
+
+    assert "patch tests" in failing_rungs(verify.check(plate(solve=solve), **PLATE))
+
+
+def test_a_thin_plate_that_deflects_against_its_load_does_not_merely_lock():
+    def solve(solver, right, request):
+        found = right(request)
+        thin = np.ptp(solver.places, axis=1).max() > 100 * request.material.thickness
+        return found | {"solution": found["solution"] * (-1 if thin else 1)}
+
+    assert "thin plates" in failing_rungs(verify.check(plate(solve=solve), **PLATE))
+
+
+def test_the_example_fails_as_its_page_says(tmp_path):
+    code = (EXAMPLES / "mitc4.py").read_text("utf-8").replace("thickness**3", "thickness**2")
+    (tmp_path / "mine.py").write_text(code, "utf-8")
+    first = verify.check(f"{tmp_path}/mine.py:Mitc4", element="quad4", physics="shell").diagnosis[0]
+    page = (EXAMPLES.parent / "docs/checks/shells.md").read_text("utf-8")
+    assert f"> {first.cause}: {first.evidence}\n" in page

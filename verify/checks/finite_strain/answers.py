@@ -10,7 +10,7 @@ import numpy as np
 
 from verify.analysis.differences import Differences
 from verify.arrays import Floats
-from verify.checks.engine.cases import Body, Case
+from verify.checks.engine.cases import Body
 from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
 from verify.checks.finite_strain import motions, tolerances
@@ -68,8 +68,10 @@ class Answer:
         return np.asarray(self.tangent @ field.ravel()).reshape(field.shape)
 
 
-def answers(trial: Trial, case: Case) -> list[Answer]:
-    """Raises NoResponse."""
+def answers(trial: Trial, name: str) -> list[Answer]:
+    """To the case of this name; none if the plan has no such case. Raises NoResponse."""
+    if not (case := trial.case(name)):
+        return []
     response, components = trial.response(case), case.problem.shape[1]
     forces = response["forces"].reshape(len(case.request.cells), -1, components)
     tangents, energies = response.get("tangents"), response.get("energies")

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from verify.arrays import Floats
+from verify.checks import extremes
 from verify.checks.engine.cases import Body, Case
 from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
 from verify.checks.engine.scope import Scope
@@ -33,7 +34,6 @@ from verify.checks.tolerances import RULE_LEEWAY
 from verify.fem.problem import Problem
 from verify.fem.stiffness import full_rule, reduced_rule
 from verify.problems.patches import nearly_affine
-from verify.protocol.failures import NotFinite, SubjectFailure, SubjectTimeout
 
 _LOOP_POINTS, _LOOP_SIZE = 16, 0.25
 _LOOP_MIDDLE = np.array([[1.06, 0.09, -0.04], [0.07, 0.95, 0.05], [-0.03, 0.06, 1.02]])
@@ -89,7 +89,7 @@ def _cases(scope: Scope) -> Iterator[Case]:
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """Homogeneous ones, with their nominal stresses over λ + 2μ."""
+    """Homogeneous deformations, with their nominal stresses over λ + 2μ."""
 
     deformations: Floats
     stresses: Floats
@@ -118,8 +118,7 @@ class States:
 
 @once_per_trial
 def patch_answers(trial: Trial) -> dict[str, list[Answer]]:
-    case = trial.case("finite-patch")
-    return by_label(answers(trial, case)) if case else {}
+    return by_label(answers(trial, "finite-patch"))
 
 
 def closed_path(trial: Trial) -> States:
@@ -135,13 +134,14 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     (stretched,) = found["stretched"]
     stress = nominal_stress(stretched.problem, stretched.forces)
     yield from (_uniform(trial, stress, each) for each in found["patch"])
-    for name, title in (("curved-patch", "large patch, curved"), ("units", "other units")):
-        try:
-            for each in answers(trial, case) if (case := trial.case(f"finite-{name}")) else ():
-                judge = _in_other_units if name == "units" else _uniform
-                yield judge(trial, stress, each)
-        except NoResponse as absent:
-            yield _refusal(absent) if name == "units" else absent.outcome(title)
+    try:
+        yield from (_uniform(trial, stress, e) for e in answers(trial, "finite-curved-patch"))
+    except NoResponse as missing:
+        yield missing.outcome("large patch, curved")
+    try:
+        yield from (_in_other_units(trial, stress, e) for e in answers(trial, "finite-units"))
+    except NoResponse as missing:
+        yield extremes.unanswered(HomogeneousTest.UNITS, HomogeneousTest.UNITS.value, missing)
     if not any(each.failed for each in outcomes):
         yield _law(trial)
 
@@ -197,15 +197,6 @@ def _in_other_units(trial: Trial, stress: Floats, small: Answer) -> Outcome:
     allowed = tolerances.of_forces(trial.precision)
     found = within(HomogeneousTest.UNITS, size, allowed, complaint, small.body)
     return replace(found, detail=float(np.abs(theirs).max() / np.abs(stress).max()))
-
-
-def _refusal(absent: NoResponse) -> Outcome:
-    """As on the ladder, an extreme may be refused by an error, but not by NaN or a hang."""
-    test, reason = HomogeneousTest.UNITS, absent.reason
-    if isinstance(reason, SubjectFailure) and not isinstance(reason, NotFinite | SubjectTimeout):
-        message = "It refuses a very small and stiff cell, by an error."
-        return Outcome(test, "skipped", message=message, note=True)
-    return absent.outcome(test.value)
 
 
 @once_per_trial

@@ -27,6 +27,7 @@ from verify.checks.finite_strain.answers import (
 from verify.checks.mechanics import soundness
 from verify.checks.mechanics.balance import Balance, Balances
 from verify.checks.mechanics.bodies import cells_of, straight_geometries, unsupported
+from verify.checks.mechanics.fields import translation
 from verify.checks.mechanics.formulations import as_given, exactly_integrated
 from verify.checks.mechanics.soundness import ObservedStiffness
 from verify.checks.mechanics.stability import stability
@@ -66,7 +67,7 @@ def _directions(problem: Problem) -> Iterator[Floats]:
     """Two linear fields, one of the element's degree, and arbitrary ones."""
     for change in motions.CHANGES:
         field = motions.linear_field(problem, motions.admissible(problem, change, normal=0))
-        yield field + motions.translation(problem)
+        yield field + translation(problem)
     element = problem.mesh.element
     powers = element.exponents[element.exponents.sum(axis=1) <= element.degree]
     offsets = problem.mesh.nodes - problem.mesh.nodes.mean(axis=0)
@@ -122,13 +123,11 @@ class LinearLimit:
 def linear_limit(trial: Trial) -> LinearLimit:
     """Raises NoResponse if straight cells are not answered."""
     (ending, step), missing = step_for(trial), []
-    straight = trial.case(f"finite-limit{ending}")
-    found = answers(trial, straight) if straight else []
-    if curved := trial.case(f"finite-curved-limit{ending}"):
-        try:
-            found += answers(trial, curved)
-        except NoResponse as absent:
-            missing.append(absent.outcome("linear limit of curved cells"))
+    found = answers(trial, f"finite-limit{ending}")
+    try:
+        found += answers(trial, f"finite-curved-limit{ending}")
+    except NoResponse as absent:
+        missing.append(absent.outcome("linear limit of curved cells"))
     groups, balances, roughness = list(by_label(found).values()), [], 0.0
     for group in groups:
         slopes = derivatives(group, step)
@@ -195,7 +194,7 @@ def _stability(trial: Trial, limit: LinearLimit, observed: ObservedStiffness) ->
         message = "Not checked: the stability of an unknown formulation of so large an element."
         return Outcome(test, "skipped", message=message, note=True)
     try:
-        groups = by_label(answers(trial, case)).values()
+        groups = by_label(answers(trial, case.name)).values()
     except NoResponse as absent:
         return absent.outcome(test.value)
     given = []

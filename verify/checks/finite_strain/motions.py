@@ -13,6 +13,7 @@ from verify.checks.engine.cases import Body, Case, Role
 from verify.checks.engine.scope import Scope
 from verify.checks.finite_strain import tolerances
 from verify.checks.mechanics.bodies import straight_geometries, unsupported
+from verify.checks.mechanics.fields import translation
 from verify.elements.mapping import CellMap
 from verify.fem.problem import Problem
 from verify.fem.stiffness import full_rule
@@ -32,7 +33,6 @@ CHANGES = np.array(
 
 STENCIL = (1, -1, 2, -2)
 _AXES = {2: np.array([0.0, 0, 1]), 3: np.array([2.0, -3, 6])}
-_SHIFT = np.array([0.31, -0.23, 0.17])
 _UNEVENNESS = 0.12
 
 
@@ -73,11 +73,6 @@ def gradient_of(problem: Problem, field: Floats) -> Floats:
 
 def homogeneous(problem: Problem, deformation: Floats) -> Floats:
     return linear_field(problem, admissible(problem, deformation) - np.eye(3))
-
-
-def translation(problem: Problem) -> Floats:
-    shift = _SHIFT[: problem.mesh.dimension] * problem.kinematics.movable
-    return np.tile(shift, (len(problem.mesh.nodes), 1))
 
 
 def arbitrary(problem: Problem, seed: int) -> Floats:

@@ -12,6 +12,7 @@ from verify.checks.engine.trial import Rung, Trial
 from verify.checks.finite_strain import motions, tolerances
 from verify.checks.finite_strain.answers import FEATURE, Answer, answers, by_label, minding_digits
 from verify.checks.finite_strain.linear_limit import LINEAR_LIMIT
+from verify.checks.mechanics.fields import translation
 
 ANGLES = (0.6, -1.3, 1.9, -2.5, 3.0)
 """Both ways, and beyond a quarter turn, where an arctangent or a square root may lose its sign."""
@@ -29,7 +30,7 @@ def _cases(scope: Scope) -> Iterator[Case]:
     near = motions.cell(scope, geometry)
     free = motions.free_to_turn(near)
     strained, rest = motions.uneven(free, motions.STRETCHED), np.zeros(free.shape)
-    bodies = [motions.body("shifted", geometry, near, 3 * motions.translation(near))]
+    bodies = [motions.body("shifted", geometry, near, 3 * translation(near))]
     for label, field in (("rigidly turned", rest), ("strained and turned", strained)):
         fields = [motions.turned(free, field, angle) for angle in ANGLES]
         bodies += [motions.body(label, geometry, free, each) for each in fields]
@@ -45,8 +46,7 @@ def when_turned(trial: Trial) -> float:
 
 
 def rotation_answers(trial: Trial) -> dict[str, list[Answer]]:
-    case = trial.case("finite-rotations")
-    return by_label(answers(trial, case)) if case else {}
+    return by_label(answers(trial, "finite-rotations"))
 
 
 @minding_digits

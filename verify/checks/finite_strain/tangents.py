@@ -70,7 +70,7 @@ def _cases(scope: Scope) -> Iterator[Deferred]:
 
 
 @dataclass(frozen=True, eq=False)
-class Probed:
+class Linearisation:
     """A state, and the derivatives there."""
 
     state: Answer
@@ -113,12 +113,11 @@ class Probed:
 
 
 @once_per_trial
-def probes(trial: Trial) -> dict[str, Probed]:
+def probes(trial: Trial) -> dict[str, Linearisation]:
     ending, step = step_for(trial)
-    case = trial.case(f"finite-tangent{ending}")
     return {
-        label: Probed(group[0], derivatives(group, step), step, trial.precision)
-        for label, group in (by_label(answers(trial, case)) if case else {}).items()
+        label: Linearisation(group[0], derivatives(group, step), step, trial.precision)
+        for label, group in by_label(answers(trial, f"finite-tangent{ending}")).items()
     }
 
 
@@ -148,7 +147,7 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
 
 
 def _compared(
-    trial: Trial, test: Test, probed: Probed, error: float, allowed: float, complaint: str
+    trial: Trial, test: Test, probed: Linearisation, error: float, allowed: float, complaint: str
 ) -> Outcome:
     name, case = f"{test.value}, {probed.state.body.label}", trial.plan.holding(probed.state.body)
     if error <= allowed > tolerances.TOO_COARSE:
@@ -182,14 +181,14 @@ def _geometric(trial: Trial) -> Iterator[Outcome]:
             yield replace(found, detail=state)
 
 
-def _skew(probed: Probed) -> float:
+def _skew(probed: Linearisation) -> float:
     """By how much the derivative of the forces is unsymmetric."""
     first, second = probed.slopes
     gap = np.vdot(first.direction, second.forces) - np.vdot(second.direction, first.forces)
     return float(abs(gap) / (probed.size * np.linalg.norm(first.direction)))
 
 
-def _potential(trial: Trial, probed: Probed) -> Outcome:
+def _potential(trial: Trial, probed: Linearisation) -> Outcome:
     """Forces may lack one by design: F-bar shows at small strain, and corotation in the law."""
     test, skew, allowed = TangentTest.POTENTIAL, _skew(probed), 2 * probed.allowed
     message = f"Under uneven strain its forces have no potential (by {skew:.2g})"

@@ -131,6 +131,10 @@ class Bench:
         """The run of each path that it follows, after that of the standard path of its name."""
         return [(self.runs[path.name], run) for path, run in self.run(list(others)).items()]
 
+    def followed(self, *names: str) -> list[Run]:
+        """The runs of those of these standard paths that it followed."""
+        return [self.runs[name] for name in names if name in self.runs]
+
     @property
     def strained(self) -> list[Run]:
         """The standard runs whose stresses stand well clear of round-off."""

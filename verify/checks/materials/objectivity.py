@@ -31,9 +31,8 @@ class ObjectivityTest(Test):
 def _judge(bench: Bench) -> Iterator[Outcome]:
     if not bench.loading.finite:
         return
-    chosen = [bench.runs[name] for name in (GENTLE, MIXED, TURN) if name in bench.runs]
-    chosen = chosen or list(bench.runs.values())[-1:]
-    yield (rigid := _rigid_steps(bench, [*chosen, *filter(None, [bench.runs.get(SLIGHT)])]))
+    chosen = bench.followed(GENTLE, MIXED, TURN) or list(bench.runs.values())[-1:]
+    yield (rigid := _rigid_steps(bench, [*chosen, *bench.followed(SLIGHT)]))
     if not rigid.failed:
         yield _spin(bench, chosen)
 

@@ -35,7 +35,7 @@ def _shrinking(errors: list[float]) -> list[bool]:
 
 
 def _judge(bench: Bench) -> Iterator[Outcome]:
-    chosen = [bench.runs[name] for name in (GENTLE, MIXED, TURN) if name in bench.runs]
+    chosen = bench.followed(GENTLE, MIXED, TURN)
     latest = {run.path.name: run for run in chosen or bench.strained[-2:]}
     changes: dict[str, list[float]] = {name: [] for name in latest}
     while latest:

@@ -215,12 +215,12 @@ def _slender(probe: Probe, model: Model, name: str) -> Outcome:
 
 
 def _judge_locking(trial: Trial) -> Iterator[Outcome]:
-    model = subject_model(trial)
+    if not (model := subject_model(trial)):
+        return
     for operation in offered(trial):
         name = extremes.title(operation, ClosedFormTest.SLENDER.value)
         try:
-            for probe in probes(trial, operation, "slender") if model else ():
-                assert model
+            for probe in probes(trial, operation, "slender"):
                 yield _slender(probe, model, name)
         except NoResponse as missing:
             yield extremes.unanswered(ClosedFormTest.SLENDER, name, missing)

@@ -192,27 +192,26 @@ def _formulation(found: Sequence[Probe]) -> Outcome:
     return Outcome(ElementTest.FORMULATION, "pass", name, message=message, note=True)
 
 
-def _judged(trial: Trial, operation: str, found: Sequence[Probe]) -> Iterator[Outcome]:
+def _invariants(trial: Trial, operation: str, found: Sequence[Probe]) -> Iterator[Outcome]:
     misses = [float(gap(probe.measured.T, probe.measured).max()) / 2 for probe in found]
     lopsided = "Its deflections are not reciprocal" if found[0].solved else "It is not symmetric"
-    outcomes = [_worst(ElementTest.SYMMETRY, misses, found, lopsided)]
+    yield _worst(ElementTest.SYMMETRY, misses, found, lopsided)
     if not found[0].solved:
         misses = list(map(_rigid_miss, found))
-        outcomes.append(_worst(ElementTest.RIGID, misses, found, "A rigid motion takes force"))
-    outcomes.append(_rank(found))
+        yield _worst(ElementTest.RIGID, misses, found, "A rigid motion takes force")
+    yield _rank(found)
     places = kinematics(trial.scope).places
-    outcomes += [_state(trial, operation, found, each) for each in _STATES if each in places]
-    if kinematics(trial.scope).angular.any() and not any(each.failed for each in outcomes):
-        outcomes.append(_shear(trial, operation, found))
-    yield from outcomes
-    if not any(each.failed for each in outcomes):
+    yield from (_state(trial, operation, found, each) for each in _STATES if each in places)
+
+
+def _judged(trial: Trial, operation: str, found: Sequence[Probe]) -> Iterator[Outcome]:
+    """One at a time, so that a failure stands even if the short members are declined."""
+    rung = CANTILEVERS if found[0].solved else MATRICES
+    yield from _invariants(trial, operation, found)
+    if kinematics(trial.scope).angular.any() and not trial.failures(rung):
+        yield _shear(trial, operation, found)
+    if not trial.failures(rung):
         yield _formulation(found)
-
-
-def _digits(trial: Trial, case: Case) -> Iterator[Outcome]:
-    """What an iteration's noise would otherwise excuse."""
-    if not trial.failures(CANTILEVERS):
-        yield from soundness.digits(trial.response(case)["solution"], trial.settings.digits)
 
 
 def _judge_matrices(trial: Trial) -> Iterator[Outcome]:
@@ -230,7 +229,8 @@ def _judge_cantilevers(trial: Trial) -> Iterator[Outcome]:
         yield from _judged(trial, "solve", found)
     else:
         yield _agreement(found, matrices)
-    yield from _digits(trial, case)
+    if not trial.failures(CANTILEVERS):  # an iteration's noise would excuse rounded output
+        yield from soundness.digits(trial.response(case)["solution"], trial.settings.digits)
 
 
 def _agreement(found: Sequence[Probe], matrices: Sequence[Probe]) -> Outcome:

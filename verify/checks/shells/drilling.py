@@ -15,10 +15,10 @@ from verify.checks.engine.trial import Rung, Trial, once_per_trial
 from verify.checks.shells import tolerances
 from verify.checks.shells.matrices import rigid_motions
 from verify.checks.shells.mechanics import states
-from verify.checks.shells.mechanics.answers import has_matrices, own_matrix, solved, unanswered
+from verify.checks.shells.mechanics.answers import excused, has_matrices, own_matrix, solved
 from verify.checks.shells.mechanics.batches import ROUTES, Batch, Specimen, cases_of, is_shell
 from verify.checks.shells.mechanics.patch_tests import AMPLITUDE
-from verify.checks.shells.mechanics.sheets import MATERIAL, RZ, Sheet, Stage, block, cell
+from verify.checks.shells.mechanics.sheets import MATERIAL, RZ, Geometry, Sheet, block, cell
 from verify.checks.shells.patches import ELEMENT
 from verify.elements.lagrange import Element
 
@@ -40,7 +40,7 @@ class Drilling(NamedTuple):
 @cache
 def _batch(element: Element) -> Batch:
     """Only the drilling rotation of the middle node is free."""
-    sheet = block(element, Stage.RECTANGULAR, 2)
+    sheet = block(element, Geometry.RECTANGULAR, 2)
     free = sheet.holding()
     free[np.abs(sheet.places - sheet.places.mean(axis=0)).sum(axis=1).argmin(), RZ] = True
     spin = AMPLITUDE * rigid_motions(sheet)[RZ]
@@ -66,7 +66,7 @@ def drilling(trial: Trial) -> Drilling:
     """Raises NoResponse."""
     modulus = states.shear_rigidity(MATERIAL)
     if has_matrices(trial):
-        sheet = cell(trial.scope.element, Stage.RECTANGULAR)
+        sheet = cell(trial.scope.element, Geometry.RECTANGULAR)
         matrix, body = own_matrix(trial, "stiffness", sheet)
         whole = matrix.diagonal()[RZ::6].max() / modulus / sheet.area
         noise = trial.tolerance * max(abs(whole), np.sqrt(trial.tolerance))
@@ -87,7 +87,8 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     try:
         found = drilling(trial)
     except NoResponse as missing:
-        yield unanswered(missing, "with a free drilling rotation", extreme=not missing.declined)
+        name = "with a free drilling rotation"
+        yield missing.outcome(name) if missing.declined else excused(missing, name)
         return
     share = f"{found.to_ground:.1g} of G t times a cell's area"
     complaint = f"A spin in the plane is resisted by a drilling spring to the ground, of {share}."

@@ -19,8 +19,8 @@ from verify.checks.shells.mechanics.patch_tests import limit
 from verify.checks.shells.mechanics.sheets import (
     PLANES,
     RZ,
+    Geometry,
     Sheet,
-    Stage,
     block,
     distorted_block,
     turn,
@@ -59,7 +59,7 @@ def _mirrored(element: Element) -> Ints:
 @cache
 def _pairs(element: Element, shell: bool) -> list[tuple[InvarianceTest, Specimen, Specimen]]:
     """Each test, with an original and a copy."""
-    sheet, tidy = distorted_block(element), block(element, Stage.RECTANGULAR, 2)
+    sheet, tidy = distorted_block(element), block(element, Geometry.RECTANGULAR, 2)
     copies = [
         (InvarianceTest.MOVED, replace(sheet, name=f"{sheet.name}, moved")),
         (

@@ -15,10 +15,19 @@ from verify.checks.mechanics.formulations import exactly_integrated
 from verify.checks.mechanics.soundness import digits
 from verify.checks.shells import tolerances
 from verify.checks.shells.mechanics import states
-from verify.checks.shells.mechanics.answers import has_matrices, own_matrix, unanswered
+from verify.checks.shells.mechanics.answers import excused, has_matrices, own_matrix
 from verify.checks.shells.mechanics.batches import cells_case
 from verify.checks.shells.mechanics.patch_tests import limit
-from verify.checks.shells.mechanics.sheets import MATERIAL, RX, RY, RZ, Sheet, Stage, cell, stages
+from verify.checks.shells.mechanics.sheets import (
+    MATERIAL,
+    RX,
+    RY,
+    RZ,
+    Geometry,
+    Sheet,
+    cell,
+    geometries,
+)
 from verify.elements.lagrange import Element
 from verify.physics.equations import physics
 
@@ -30,25 +39,25 @@ class MatrixTest(Test):
     CONSTANTS = "constants"
 
 
-def case_name(stage: Stage) -> str:
+def case_name(geometry: Geometry) -> str:
     """Some codes take only rectangles."""
-    return "stiffness" if stage is Stage.RECTANGULAR else "stiffness-cells"
+    return "stiffness" if geometry is Geometry.RECTANGULAR else "stiffness-cells"
 
 
 def _cases(scope: Scope) -> Iterator[Case | Deferred]:
-    first, *others = (cell(scope.element, stage) for stage in stages(scope.element))
+    first, *others = (cell(scope.element, geometry) for geometry in geometries(scope.element))
     yield cells_case("stiffness", [first], MATERIAL, scope)
     yield Deferred("stiffness-cells", partial(cells_case, "stiffness-cells", others, MATERIAL))
 
 
-def cell_matrix(trial: Trial, stage: Stage) -> Floats:
+def cell_matrix(trial: Trial, geometry: Geometry) -> Floats:
     """[n·6, n·6]. Raises NoResponse."""
-    return own_matrix(trial, case_name(stage), cell(trial.scope.element, stage))[0]
+    return own_matrix(trial, case_name(geometry), cell(trial.scope.element, geometry))[0]
 
 
 def per_length(sheet: Sheet, matrix: Floats) -> Floats:
     """With rotations measured by the displacements that they make across a cell."""
-    scales = np.tile(np.repeat([1, 1 / sheet.cell_size], 3), len(sheet.places))
+    scales = np.tile(sheet.per_length, len(sheet.places))
     return np.asarray(matrix * scales * scales[:, None])
 
 
@@ -72,17 +81,17 @@ def rigid_motions(sheet: Sheet) -> Floats:
 
 def forces_left(sheet: Sheet, matrix: Floats, fields: Floats) -> float:
     """By fields [k, N, 6] that should need none, relative to the terms. Drilling is left out."""
-    weights = (np.repeat([1, 1 / sheet.cell_size], 3) * ~sheet.holding(RZ)).ravel()
+    weights = (sheet.per_length * ~sheet.holding(RZ)).ravel()
     columns = fields.reshape(len(fields), -1).T
     terms = (np.abs(matrix) @ np.abs(columns) * weights[:, None]).max()
     return float(np.abs(matrix @ columns * weights[:, None]).max() / (terms + 1e-300))
 
 
 def _judge(trial: Trial) -> Iterator[Outcome]:
-    for stage in stages(trial.scope.element):
-        sheet = cell(trial.scope.element, stage)
-        matrix, body = own_matrix(trial, case_name(stage), sheet)
-        if stage is stages(trial.scope.element)[-1]:
+    for geometry in geometries(trial.scope.element):
+        sheet = cell(trial.scope.element, geometry)
+        matrix, body = own_matrix(trial, case_name(geometry), sheet)
+        if geometry is geometries(trial.scope.element)[-1]:
             yield from (
                 replace(e, where=body) for e in digits(matrix.ravel(), trial.settings.digits)
             )
@@ -94,27 +103,30 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
             left = forces_left(sheet, matrix, fields)
             complaint = f"On {sheet.name}, {test.value} need forces: {left:.2g} of their terms."
             found = within(
-                test, left, trial.tolerance, complaint, body, f"{test.value}, {stage.value}"
+                test, left, trial.tolerance, complaint, body, f"{test.value}, {geometry.value}"
             )
-            yield replace(found, detail=stage)
-        skew, name = difference(sheet, matrix.T, matrix), f"symmetry, {stage.value}"
+            yield replace(found, detail=geometry)
+        skew, name = difference(sheet, matrix.T, matrix), f"symmetry, {geometry.value}"
         if skew > trial.tolerance >= forces_left(sheet, matrix.T, motions):
             note = f"Its matrix is unsymmetric by {skew:.2g}, but its forces have no resultant."
             yield limit(MatrixTest.SYMMETRY, skew, note, name)
         else:
             complaint = f"On {sheet.name}, the matrix is unsymmetric by {skew:.2g}."
             found = within(MatrixTest.SYMMETRY, skew, trial.tolerance, complaint, body, name)
-            yield replace(found, detail=stage)
+            yield replace(found, detail=geometry)
 
 
 @cache
-def refined_cell(element: Element, stage: Stage) -> Sheet:
-    return cell(element, stage).scaled(tolerances.REFINED)
+def refined_cell(element: Element, geometry: Geometry) -> Sheet:
+    return cell(element, geometry).scaled(tolerances.REFINED)
 
 
 def _constant_cases(scope: Scope) -> Iterator[Deferred]:
     name = "stiffness-refined"
-    sheets = [refined_cell(scope.element, stage) for stage in (Stage.RECTANGULAR, Stage.SKEWED)]
+    sheets = [
+        refined_cell(scope.element, geometry)
+        for geometry in (Geometry.RECTANGULAR, Geometry.SKEWED)
+    ]
     yield Deferred(name, partial(cells_case, name, sheets, MATERIAL))
 
 
@@ -122,11 +134,11 @@ def _judge_constants(trial: Trial) -> Iterator[Outcome]:
     """On a cell far smaller than it is thick, Mindlin's rotations are a problem of plane stress."""
     if not has_matrices(trial):
         return
-    sheet = refined_cell(trial.scope.element, Stage.SKEWED)
+    sheet = refined_cell(trial.scope.element, Geometry.SKEWED)
     try:
         matrix, body = own_matrix(trial, "stiffness-refined", sheet)
     except NoResponse as missing:
-        yield unanswered(missing, "on cells far smaller than they are thick", extreme=True)
+        yield excused(missing)
         return
     exact = exactly_integrated(trial.scope.element)
     plane = exact.matrices(sheet.mesh, physics("plane-stress"), MATERIAL)[0]

@@ -14,10 +14,10 @@ from verify.checks.mechanics.soundness import digits
 from verify.checks.shells import tolerances
 from verify.checks.shells.matrices import MATRICES
 from verify.checks.shells.mechanics import patch_tests as make
-from verify.checks.shells.mechanics.answers import lacks_solve, routes, size_of, solved, unanswered
+from verify.checks.shells.mechanics.answers import excused, lacks_solve, routes, size_of, solved
 from verify.checks.shells.mechanics.batches import ROUTES, Batch, Route, cases_of, is_shell
 from verify.checks.shells.mechanics.patch_tests import Miss, Patch, State, judged, limit, miss_of
-from verify.checks.shells.mechanics.sheets import PLANES, Sheet, Stage, block, stages
+from verify.checks.shells.mechanics.sheets import PLANES, Geometry, Sheet, block, geometries
 from verify.checks.shells.mechanics.states import MIXED_STRAIN, UNIT_STRAINS
 from verify.checks.shells.rank import RANK, STABILITY
 from verify.checks.tolerances import PENALTY
@@ -41,27 +41,30 @@ _MEMBRANE = (State.SPIN, State.MEMBRANE, State.IN_PLANE_BENDING)
 
 def _bending(sheet: Sheet) -> list[Patch]:
     """Each state alone in the x-y plane, and all at once in any other."""
-    if sheet.stage is Stage.TURNED:
+    if sheet.geometry is Geometry.TURNED:
         return [make.bent_by_moments(sheet, "moments on the rim", MIXED_STRAIN)]
     singles = zip(_BENDS, UNIT_STRAINS, strict=True)
     return [make.moved_bending(sheet), *(make.bent_by_moments(sheet, *each) for each in singles)]
 
 
 def _affine(sheet: Sheet) -> bool:
-    return sheet.mesh.element.cell.always_affine or sheet.stage in stages(sheet.mesh.element)[:2]
+    return (
+        sheet.mesh.element.cell.always_affine
+        or sheet.geometry in geometries(sheet.mesh.element)[:2]
+    )
 
 
 def _patches(sheet: Sheet, shell: bool) -> Iterator[Patch]:
     yield make.rotation(sheet, shell)
-    if sheet.stage is Stage.TURNED:
+    if sheet.geometry is Geometry.TURNED:
         yield make.pulled(sheet, "forces on the rim", MIXED_STRAIN)
     else:
         yield make.translation(sheet)
         yield from [make.moved_membrane(sheet)] * shell
-    if sheet.stage is Stage.CURVED:
+    if sheet.geometry is Geometry.CURVED:
         return
     yield from _bending(sheet)
-    if shell and sheet.stage is not Stage.TURNED:
+    if shell and sheet.geometry is not Geometry.TURNED:
         yield make.free_spin(sheet)
         yield from (make.pulled(sheet, *each) for each in zip(_PULLS, UNIT_STRAINS, strict=True))
         if sheet.mesh.element.degree > 1 and _affine(sheet):
@@ -71,10 +74,10 @@ def _patches(sheet: Sheet, shell: bool) -> Iterator[Patch]:
 @cache
 def _batches(element: Element, shell: bool) -> dict[Batch, Batch]:
     """Each batch, with its bending patches refined. A code may decline any but the first."""
-    first, *distorted = (block(element, stage) for stage in stages(element))
+    first, *distorted = (block(element, geometry) for geometry in geometries(element))
     groups = {"rectangular": [first], "distorted": distorted}
     if element.degree > 1:
-        groups["curved"] = [block(element, Stage.CURVED)]
+        groups["curved"] = [block(element, Geometry.CURVED)]
     if shell:
         groups["turned"] = [distorted[-1].lying(plane) for plane in PLANES]
     found = {}
@@ -105,7 +108,8 @@ def _measured(
             found.append(miss_of(trial, batch, patch, route))
         except NoResponse as reason:
             missing[reason.case] = reason
-    return found, list(missing.values())
+    # A crash comes first, so that a request that is declined cannot hide it.
+    return found, sorted(missing.values(), key=lambda each: each.declined)
 
 
 def _name(test: Test, batch: Batch, route: Route) -> str:
@@ -195,7 +199,7 @@ def _refined(trial: Trial, batch: Batch, route: Route) -> Outcome:
     small, name = batches(trial.scope)[batch], _name(PatchTest.REFINED, batch, route)
     found, missing = _measured(trial, small, patches_of(small, State.BENDING), route)
     if not found:
-        return unanswered(missing[0], "on cells far smaller than they are thick", extreme=True)
+        return excused(missing[0])
     return judged(PatchTest.REFINED, found, name)
 
 

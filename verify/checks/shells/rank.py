@@ -31,8 +31,8 @@ from verify.checks.shells.mechanics.sheets import (
     RX,
     RY,
     RZ,
+    Geometry,
     Sheet,
-    Stage,
     U,
     V,
     W,
@@ -93,9 +93,9 @@ def _by_matrices(trial: Trial) -> Iterator[Outcome]:
     for part, count in counts.items():
         complaint = f"In a block of two cells a side, {count} modes of {part} store no energy."
         yield within(RankTest.BLOCK, max(count, 0), 0, complaint, body, f"rank of a block, {part}")
-    one = cell(trial.scope.element, Stage.RECTANGULAR)
+    one = cell(trial.scope.element, Geometry.RECTANGULAR)
     moved = one.holding(*PARTS["bending"], *(U, V, RZ) * shell)
-    spectrum = _spectrum(one, cell_matrix(trial, Stage.RECTANGULAR), moved)
+    spectrum = _spectrum(one, cell_matrix(trial, Geometry.RECTANGULAR), moved)
     idle = len(one.places) * (shell and faint)
     if (spurious := int(np.sum(spectrum < zero)) - 3 - 3 * shell - idle) > 0:
         kept = (

@@ -38,7 +38,7 @@ class ConvergenceTest(Test):
     ARCH = "arch"
 
 
-class Solved(NamedTuple):
+class Solution(NamedTuple):
     sheet: Sheet
     values: Floats
     body: Body
@@ -56,16 +56,16 @@ def _plates(element: Element, slenderness: float) -> Batch:
     return Batch(f"plate-{slenderness:.0f}", plates)
 
 
-def _solved(trial: Trial, batch: Batch) -> list[Solved]:
-    return [Solved(e.sheet, *solved_either_way(trial, batch, e)) for e in batch.specimens]
+def _solved(trial: Trial, batch: Batch) -> list[Solution]:
+    return [Solution(e.sheet, *solved_either_way(trial, batch, e)) for e in batch.specimens]
 
 
 @once_per_trial
-def _thick(trial: Trial) -> list[Solved]:
+def _thick(trial: Trial) -> list[Solution]:
     return _solved(trial, _plates(trial.scope.element, THICK))
 
 
-def _share(found: Solved, factor: float) -> float:
+def _share(found: Solution, factor: float) -> float:
     """Of the exact deflection, by the work of the load."""
     exact = sine_solution(found.sheet, found.sheet.mesh.nodes, factor)[:, W]
     return float(found.values[:, W] @ exact / (exact @ exact))
@@ -77,17 +77,13 @@ def factor_in_use(trial: Trial) -> float:
         return factor
     coarse, fine = (_share(each, np.inf) for each in _thick(trial)[1:])
     added = fine + (fine - coarse) / (4**trial.scope.element.degree - 1) - 1
-    sheet = _thick(trial)[0].sheet
-    unit = (
-        _share(
-            Solved(sheet, sine_solution(sheet, sheet.mesh.nodes, 1), *_thick(trial)[0][2:]), np.inf
-        )
-        - 1
-    )
+    first = _thick(trial)[0]
+    exact = sine_solution(first.sheet, first.sheet.mesh.nodes, 1)
+    unit = _share(first._replace(values=exact), np.inf) - 1
     return np.inf if added < unit / 2 else float(np.clip(unit / added, *tolerances.SHEAR_FACTORS))
 
 
-def _level(found: Solved, factor: float, values: Floats | None = None) -> Level:
+def _level(found: Solution, factor: float, values: Floats | None = None) -> Level:
     """Relative L2 errors of the interpolated nodal values."""
     mesh = found.sheet.mesh
     functions, areas = sampled(mesh)
@@ -101,7 +97,7 @@ def _level(found: Solved, factor: float, values: Floats | None = None) -> Level:
 
 
 def _rates(
-    trial: Trial, test: ConvergenceTest, solved: Sequence[Solved], factor: float
+    trial: Trial, test: ConvergenceTest, solved: Sequence[Solution], factor: float
 ) -> Iterator[Outcome]:
     levels, finest = [_level(each, factor) for each in solved], solved[-1]
     best = _level(finest, factor, sine_solution(finest.sheet, finest.sheet.mesh.nodes, factor))
@@ -131,19 +127,17 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
 
 
 def _judge_thin(trial: Trial) -> Iterator[Outcome]:
-    """Too stiff is locking, a limit of the formulation. Too soft is a mistake."""
+    """Too stiff is locking, which is a limit. Too soft, or the wrong way, is a mistake."""
     element, factor = trial.scope.element, factor_in_use(trial)
     thin = _solved(trial, _plates(element, THIN))
     if thin[-1].noise > tolerances.TOO_SOFT:
         message = "Its matrices have too few digits for a thin plate."
         yield Outcome(ConvergenceTest.THIN, "skipped", message=message, note=True)
         return
-    excess = abs(_share(thin[-1], factor)) - 1
-    complaint = (
-        f"A thin plate deflects {excess + 1:.3g} times as far as it should, on the finest mesh."
-    )
+    share = _share(thin[-1], factor)
+    complaint = f"A thin plate deflects {share:.3g} times as far as it should, on the finest mesh."
     allowed = tolerances.TOO_SOFT + thin[-1].noise
-    yield within(ConvergenceTest.THIN, max(excess, 0), allowed, complaint, thin[-1].body)
+    yield within(ConvergenceTest.THIN, max(share - 1, -share, 0), allowed, complaint, thin[-1].body)
     rates = list(_rates(trial, ConvergenceTest.THIN, thin, factor))
     yield from (each for each in rates if each.verdict == "pass")
     middle = [_thick(trial)[1], *_solved(trial, _plates(element, MIDDLING)), thin[1]]

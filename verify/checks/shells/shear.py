@@ -18,10 +18,10 @@ from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
 from verify.checks.engine.trial import Rung, Trial, once_per_trial
 from verify.checks.shells import tolerances
 from verify.checks.shells.mechanics import states
-from verify.checks.shells.mechanics.answers import solved_either_way, unanswered
+from verify.checks.shells.mechanics.answers import excused, solved_either_way
 from verify.checks.shells.mechanics.batches import ROUTES, Batch, Specimen, cases_of
 from verify.checks.shells.mechanics.patch_tests import AMPLITUDE, limit
-from verify.checks.shells.mechanics.sheets import MATERIAL, SIZE, Sheet, Stage, W, block
+from verify.checks.shells.mechanics.sheets import MATERIAL, SIZE, Geometry, Sheet, W, block
 from verify.checks.shells.patches import ELEMENT
 from verify.checks.tolerances import FAR_NEARER
 from verify.elements.lagrange import Element
@@ -40,7 +40,7 @@ class ShearTest(Test):
     DISTORTED = "shear patch, non-affine"
 
 
-class Sheared(NamedTuple):
+class ShearResponse(NamedTuple):
     factor: float
     miss: float
     """Of the deflection from a plane."""
@@ -62,27 +62,27 @@ def _sheared(sheet: Sheet, side: str) -> Specimen:
 
 @cache
 def _batches(element: Element) -> tuple[Batch, Batch]:
-    tidy = block(element, Stage.RECTANGULAR).scaled(tolerances.REFINED)
+    tidy = block(element, Geometry.RECTANGULAR).scaled(tolerances.REFINED)
     larger = replace(tidy.scaled(2), name="rectangular, twice as large")
-    mesh = block(element, Stage.SKEWED).mesh
+    mesh = block(element, Geometry.SKEWED).mesh
     if element.cell.always_affine:  # whose skewed block has crooked sides
         mesh = replace(
             tidy.mesh, nodes=tidy.mesh.nodes @ [[0.9, 0.3], [-0.2, 1.1]] / tolerances.REFINED
         )
-    skewed = Sheet("skewed", Stage.SKEWED, mesh).scaled(tolerances.REFINED)
+    skewed = Sheet("skewed", Geometry.SKEWED, mesh).scaled(tolerances.REFINED)
     sides = ("left", "bottom")
     first = [*(_sheared(tidy, side) for side in sides), _sheared(larger, "left")]
     return Batch("shear", first), Batch("shear-skewed", [_sheared(skewed, side) for side in sides])
 
 
-def _measured(trial: Trial, batch: Batch) -> list[Sheared]:
+def _measured(trial: Trial, batch: Batch) -> list[ShearResponse]:
     found = []
     for specimen in batch.specimens:
         values, body, noise = solved_either_way(trial, batch, specimen)
         exact, deflections = specimen.values[:, W], values[:, W]
         factor = exact @ exact / (exact @ deflections or np.finfo(float).tiny ** 0.25)
         miss = np.abs(factor * deflections - exact).max() / np.abs(exact).max()
-        found.append(Sheared(float(factor), float(miss), noise, body))
+        found.append(ShearResponse(float(factor), float(miss), noise, body))
     return found
 
 
@@ -100,9 +100,7 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     try:
         first, second, larger = _measured(trial, tidy)
     except NoResponse as missing:
-        yield unanswered(
-            missing, "on cells far smaller than they are thick", extreme=not missing.declined
-        )
+        yield missing.outcome(SHEAR.name) if missing.declined else excused(missing)
         return
     factor, (low, high) = first.factor, tolerances.SHEAR_FACTORS
     if factor > tolerances.RIGID_IN_SHEAR:
@@ -136,7 +134,7 @@ def _distorted(element: Element) -> list[Batch]:
         return []
     mesh = box_mesh(element, 4, "perturbed")
     mesh = replace(mesh, nodes=mesh.nodes * [4.4 * SIZE, 3.6 * SIZE])
-    sheet = Sheet("non-affine", Stage.DISTORTED, mesh).scaled(tolerances.REFINED)
+    sheet = Sheet("non-affine", Geometry.DISTORTED, mesh).scaled(tolerances.REFINED)
     return [Batch("shear-distorted", [_sheared(sheet, "left")])]
 
 
@@ -169,7 +167,7 @@ def _on_distorted_cells(trial: Trial, batch: Batch, factor: float, noise: float)
     return within(ShearTest.DISTORTED, miss, noise, text, body)
 
 
-def _patch(test: Test, found: list[Sheared], factor: float, allowed: float) -> Outcome:
+def _patch(test: Test, found: list[ShearResponse], factor: float, allowed: float) -> Outcome:
     misses = [max(each.miss, abs(each.factor / factor - 1)) for each in found]
     worst = found[int(np.argmax(misses))]
     complaint = (

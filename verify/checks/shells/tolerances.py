@@ -49,6 +49,16 @@ FALLS = 10
 """A miss that vanishes with the warp falls a hundredfold or more between the two, and any other
 stays. A choice: the geometric middle."""
 
+
+def tilt(warp: float) -> float:
+    """The angle by which any plane that a code takes for a warped cell's may differ from ours.
+
+    The steepest tangent plane of the cells that are sent slopes by 2.5 times the warp. A choice:
+    twice that. Directions and centres may be off by this angle, and areas by its square.
+    """
+    return 5 * warp
+
+
 NEAR_INTERPOLANT = 2
 """A choice: an error within this factor of the interpolant's shares its proven rate."""
 

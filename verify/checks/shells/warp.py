@@ -29,33 +29,30 @@ class WarpTest(Test):
     TURNED = "warped, turned in space"
 
 
-def _warped(sheet: Sheet, warp: float) -> Sheet:
-    """One cell's corners rise and fall in turn about its mean plane. A block is a saddle."""
-    element = sheet.mesh.element
-    if len(sheet.mesh.cells) == 1 and not element.cell.always_affine:
-        shape = element.nodes.prod(axis=1) / 2
-    else:
-        x, y = (sheet.mesh.nodes - sheet.mesh.nodes.mean(axis=0)).T / sheet.cell_size
-        shape = 2 * x * y
-    return replace(
-        sheet, name=f"{sheet.name}, warped by {warp:g}", heights=warp * sheet.cell_size * shape
-    )
+def can_warp(element: Element, shell: bool) -> bool:
+    """Three nodes always lie in a plane."""
+    return shell and element.node_count > 3
+
+
+def warped_cells(element: Element, shell: bool) -> list[Sheet]:
+    """One for each warp, in a skew plane, on which loads, mass and resultants are tried."""
+    warps = tolerances.WARPS if can_warp(element, shell) else ()
+    return [distorted_cell(element).warped(each).lying(SKEW) for each in warps]
 
 
 @cache
 def _batches(element: Element) -> tuple[Batch, Batch]:
     one, many = distorted_cell(element), distorted_block(element)
-    large, small = (_warped(one, warp) for warp in tolerances.WARPS)
+    large, small = map(one.warped, tolerances.WARPS)
     cells = [make.translation(each) for each in (one, large, small, large.lying(SKEW))]
-    large, small = (_warped(many, warp) for warp in tolerances.WARPS)
+    large, small = map(many.warped, tolerances.WARPS)
     blocks = [make.rotation(large, False), make.rotation(small, False), make.translation(large)]
     blocks.append(make.moved_membrane(small))
     return Batch("warped", cells, routes=("stiffness",)), Batch("warped", blocks, routes=("solve",))
 
 
 def _planned(scope: Scope) -> tuple[Batch, ...]:
-    """Three nodes always lie in a plane."""
-    return _batches(scope.element) if is_shell(scope) and scope.element.node_count > 3 else ()
+    return _batches(scope.element) if can_warp(scope.element, is_shell(scope)) else ()
 
 
 def _vanishing(large: float, small: float, noise: float, where: Outcome, what: str) -> Outcome:

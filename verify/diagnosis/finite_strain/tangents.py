@@ -1,7 +1,8 @@
 """Why a tangent or an energy does not go with the forces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from verify.checks.finite_strain.tangents import (
     EQUAL_STRETCHES,
     HOMOGENEOUSLY,
     UNEVENLY,
-    Probed,
+    Linearisation,
     TangentTest,
     geometric_share,
     probes,
@@ -54,7 +55,9 @@ def _of_the_tangent(trial: Trial) -> str | None:
     spectra = np.linalg.svd([own, np.asarray(at_rest.state.tangent)], compute_uv=False)
     if np.allclose(spectra[0], spectra[1], 0, uneven.allowed * spectra.max()):
         return "The geometric stiffness is missing: its tangent is the one at rest, only turned."
-    if (factor := _factor(list(found.values()))) and abs(factor - 1) > uneven.allowed:
+    slopes = [(each.state, slope) for each in found.values() for slope in each.slopes]
+    pairs = [(state.under_tangent(slope.direction), slope.forces) for state, slope in slopes]
+    if (factor := _factor(pairs)) and abs(factor - 1) > uneven.allowed:
         return f"Its tangent is {factor:.4g} times the right one."
     transposed = uneven.tangent_error(replace(uneven.state, tangent=own.T))
     if transposed <= uneven.allowed < uneven.tangent_error():
@@ -79,15 +82,15 @@ def _how(share: float) -> str:
     return f"is {share:.3g} times the right one"
 
 
-def _factor(found: list[Probed]) -> float | None:
-    pairs = [(p.state.under_tangent(s.direction), s.forces) for p in found for s in p.slopes]
+def _factor(pairs: Sequence[tuple[Any, Any]]) -> float | None:
+    """That by which the first of every pair exceeds the second, if there is one."""
     given, right = np.array(pairs).swapaxes(0, 1)
     factor = float(np.vdot(given, right) / np.vdot(right, right))
     fits = np.abs(given - factor * right).max() <= NEAR_FIT * np.abs(given - right).max()
     return factor if fits else None
 
 
-def _if_symmetrised(probed: Probed) -> str | None:
+def _if_symmetrised(probed: Linearisation) -> str | None:
     """A symmetrised matrix gives the same quadratic form."""
     own, (first, second) = np.asarray(probed.state.tangent), probed.slopes
     directions = np.array([first.direction.ravel(), second.direction.ravel()])
@@ -98,7 +101,7 @@ def _if_symmetrised(probed: Probed) -> str | None:
     return None
 
 
-def _of_the_moduli(even: Probed) -> str | None:
+def _of_the_moduli(even: Linearisation) -> str | None:
     """From the changes of the nominal stress P that go with two uniform changes of F."""
     state, problem = even.state, even.state.problem
     given = np.array([state.under_tangent(each.direction) for each in even.slopes])
@@ -159,14 +162,12 @@ def _located(trial: Trial) -> str:
     return "The material moduli are wrong at large strain; the geometric stiffness is right."
 
 
-def _of_the_energy(found: dict[str, Probed]) -> str:
+def _of_the_energy(found: dict[str, Linearisation]) -> str:
     pairs = [
         (slope.energy or 0, np.vdot(each.state.forces, slope.direction))
         for each in found.values()
         for slope in each.slopes
     ]
-    given, right = np.array(pairs).T
-    factor = given @ right / (right @ right)
-    if np.abs(given - factor * right).max() < NEAR_FIT * np.abs(given - right).max():
+    if (factor := _factor(pairs)) is not None:
         return f"Its `energies` are {factor:.4g} times the potential of its forces."
     return "Its `energies` are not the potential of its forces."

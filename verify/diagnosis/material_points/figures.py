@@ -1,6 +1,7 @@
 """Stress against strain for each path, the tangent's error, and its cost to Newton's method."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -118,8 +119,7 @@ def tables(bench: Bench, stem: str) -> Iterator[Table]:
                 row | {f"stress {n}": value for n, value in zip(names, stress, strict=True)}
             )
     if rows:
-        table = Table.from_rows("Paths", rows, f"{stem}paths")
-        yield Table(table.title, table.columns, table.name, shown=False)
+        yield replace(Table.from_rows("Paths", rows, f"{stem}paths"), shown=False)
     if survey := _survey(bench):
         entries = [
             {"path": each.point.run.path.name, "step": each.point.step + 1}
@@ -129,5 +129,4 @@ def tables(bench: Bench, stem: str) -> Iterator[Table]:
             for given, true in [(each.given, each.true)]
             for row, column in np.ndindex(given.shape)
         ]
-        table = Table.from_rows("Tangent", entries, f"{stem}tangent")
-        yield Table(table.title, table.columns, table.name, shown=False)
+        yield replace(Table.from_rows("Tangent", entries, f"{stem}tangent"), shown=False)

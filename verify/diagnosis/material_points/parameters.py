@@ -13,7 +13,7 @@ from verify.checks.materials.claims import shear_factor
 from verify.checks.materials.laws import law_stresses
 from verify.checks.materials.loading import unphysical
 from verify.checks.materials.measures import pressure_and_deviator
-from verify.checks.materials.paths import SLIGHT
+from verify.checks.materials.paths import MIXED, SLIGHT
 
 _FITS = 10 * tolerances.SAME_STRESS
 _FACTORS = {
@@ -25,14 +25,14 @@ _FACTORS = {
     "√3": 3**0.5,
 }
 """Those that get lost between uniaxial, shear and tensor norms."""
-_PROPORTIONAL = (SLIGHT, "tension", "shear", "mixed")
+_PROPORTIONAL = (SLIGHT, "tension", "shear", MIXED)
 """Every sound integration is exact on these."""
 
 
 def fitting_parameters(bench: Bench) -> str:
     """A sentence on the fewest parameters that would have to change, or on there being none."""
     named = bench.loading.parameters
-    runs = [bench.runs[name] for name in _PROPORTIONAL if name in bench.runs]
+    runs = bench.followed(*_PROPORTIONAL)
     if not runs:
         return ""
     if mistake := shear_factor(bench).strip() or _volume_factor(bench, runs):

@@ -1,7 +1,7 @@
 """Why one member along x is wrong: a sign, an entry, its length, or a rigidity."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,30 +36,21 @@ _LENGTHS = {
 }
 
 
-def explanations(
-    operation: str, trial: Trial, failures: Sequence[Outcome]
-) -> Iterator[Explanation]:
+def explanation(operation: str, trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     first, found = failures[0], answered(trial, operation)
     if first.test is BalanceTest.SUPPORTS:
-        yield Explanation(("dirichlet",), first.message)
-    elif first.test is ElementTest.AGREEMENT:
-        yield _despite_matrices(found, recognised(answered(trial, "stiffness")), first)
-    elif not any(each.measured.any() for each in found):
-        text = "Its cantilevers do not move under any load." if found[0].solved else ""
-        causes: tuple[Cause, ...] = ("body-load", "dirichlet") if text else ("constitutive",)
-        yield Explanation(causes, text or "Every entry of its matrices is zero.")
-    else:
-        # What is nearly right as it stands would fit these too.
-        gross = (
-            None
-            if _fits(found)
-            else _signs(found) or _other_order(found[0]) or _other_length(found)
-        )
-        yield (
-            gross
-            or _lost_loads(found, known_models(trial.scope))
-            or _of_the_failure(trial, operation, found, first)
-        )
+        return Explanation(("dirichlet",), first.message)
+    if first.test is ElementTest.AGREEMENT:
+        return _despite_matrices(found, recognised(answered(trial, "stiffness")), first)
+    if not any(each.measured.any() for each in found):
+        if found[0].solved:
+            text = "Its cantilevers do not move under any load."
+            return Explanation(("body-load", "dirichlet"), text)
+        return Explanation(("constitutive",), "Every entry of its matrices is zero.")
+    # What is nearly right as it stands would fit these too.
+    gross = not _fits(found) and (_signs(found) or _other_order(found[0]) or _other_length(found))
+    lost = _lost_loads(found, known_models(trial.scope))
+    return gross or lost or _of_the_failure(trial, operation, found, first)
 
 
 def _of_the_failure(
@@ -203,8 +194,7 @@ def _effective(trial: Trial, operation: str, found: Sequence[Probe]) -> tuple[Fl
 
 
 def _guess(probe: Probe, unknown: int, ratio: float) -> str:
-    material, words = dict(probe.material), {}
-    name = theory.RIGIDITIES[unknown]
+    material, name = probe.material, theory.RIGIDITIES[unknown]
     own = _IN_PLANE.get(name, name).split()[1] if "I" in material else name.split()[1]
     others = {key: value for key, value in material.items() if key not in ("E", "nu", own)}
     others |= {"Iy + Iz": material["Iy"] + material["Iz"]} if "Iy" in material else {}

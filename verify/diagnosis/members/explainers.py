@@ -1,6 +1,6 @@
 """Which explanation goes with which rung of the members' ladder."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -17,12 +17,12 @@ from verify.diagnosis.explanation import SLIGHT, Explanation
 from verify.diagnosis.members import element, frames, results
 from verify.diagnosis.members.loads import of_loaded_releases, of_loads, of_releases
 
-Explainer = Callable[[Trial, Sequence[Outcome]], Iterable[Explanation]]
+Explainer = Callable[[Trial, Sequence[Outcome]], Explanation]
 
 _OF_OUTPUTS = (outputs.OUTPUTS, outputs.OF_LOADS, outputs.OF_RELEASES, outputs.OF_BOTH)
 _BY_RUNG: dict[Rung, Explainer] = {
-    MATRICES: partial(element.explanations, "stiffness"),
-    CANTILEVERS: partial(element.explanations, "solve"),
+    MATRICES: partial(element.explanation, "stiffness"),
+    CANTILEVERS: partial(element.explanation, "solve"),
     directions.DIRECTIONS: frames.of_directions,
     directions.NEAR_AXES: frames.of_near_axes,
     FRAMES: frames.of_frames,
@@ -58,12 +58,8 @@ def _rounded(trial: Trial, failures: Sequence[Outcome]) -> Explanation | None:
 
 
 def _explained(rung: Rung, trial: Trial) -> Iterator[Explanation]:
-    if not (failures := [e for e in trial.failures(rung) if e.test is not Common.DIGITS]):
-        return
-    if rounded := _rounded(trial, failures):
-        yield rounded
-    else:
-        yield from _BY_RUNG[rung](trial, failures)
+    if failures := [e for e in trial.failures(rung) if e.test is not Common.DIGITS]:
+        yield _rounded(trial, failures) or _BY_RUNG[rung](trial, failures)
 
 
 EXPLAINERS = {rung: partial(_explained, rung) for rung in _BY_RUNG}

@@ -9,8 +9,8 @@ from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
 from verify.checks.members.balance import Answer
 from verify.checks.members.features.modes import Spectrum
-from verify.checks.members.features.outputs import STATIONS, OutputTest, Reported
-from verify.checks.members.mechanics.weighing import Weighed
+from verify.checks.members.features.outputs import STATIONS, MemberOutput, OutputTest
+from verify.checks.members.mechanics.weighing import MemberMass
 from verify.checks.members.probes import Probe, diagonal_roots, nearest, unknown_names
 from verify.diagnosis.explanation import SLIGHT
 from verify.results.figures import Curves, Entries, Figure, Panel, Series
@@ -45,12 +45,12 @@ def _drawings(trial: Trial, failure: Outcome) -> Iterator[Drawing]:
             excess = found.frame.reactions(found.values, found.rule)[0] * ~found.body.problem.fixed
             meaning = "Out of balance are the loads, less what its members need for its solution."
             yield meaning, _on_joints(found, -excess)
-        case Reported() if failure.test is OutputTest.REACTIONS:
+        case MemberOutput() if failure.test is OutputTest.REACTIONS:
             meaning = "Out of balance are its reactions, less those that its solution needs."
             yield meaning, _on_joints(found.answer, found.found - found.expected)
-        case Reported() if failure.test is not OutputTest.EQUILIBRIUM:
+        case MemberOutput() if failure.test is not OutputTest.EQUILIBRIUM:
             yield _along_member(found, str(failure.test.value))
-        case Weighed():
+        case MemberMass():
             own, label = found.local[np.ix_(found.own, found.own)], "share of the member's mass"
             meaning = f"Its mass for {found.body.label}, in local axes, with rotations × length."
             yield meaning, [Entries("mass matrix", names, own, label, trial.tolerance)]
@@ -92,7 +92,7 @@ def _on_joints(answer: Answer, excess: Floats) -> list[Panel]:
     ]
 
 
-def _along_member(reported: Reported, key: str) -> Drawing:
+def _along_member(reported: MemberOutput, key: str) -> Drawing:
     cell, _, part = np.unravel_index(reported.misses.argmax(), reported.found.shape)
     places = STATIONS if reported.found.shape[1] > 2 else STATIONS[[0, -1]]
     series = [

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from verify.checks.engine.outcomes import Outcome
 from verify.checks.members.balance import Answer, imbalance, load_rules, matrix_miss
 from verify.checks.members.mechanics.frame import Member
 from verify.diagnosis.explanation import SLIGHT
@@ -33,3 +34,8 @@ def which_fail(found: Sequence[Answer]) -> str:
     """A sentence that names a body that passes too, if there is one."""
     right = [each.body.label for each in found if not each.wrong]
     return f" It is right for {right[0]}." if right else ""
+
+
+def titles(failures: Sequence[Outcome]) -> list[str]:
+    """Each once, whether it failed by its matrices or by its solutions."""
+    return list(dict.fromkeys(each.title.removesuffix(" (matrices)") for each in failures))

@@ -1,6 +1,6 @@
 """Why members that are right along x go wrong when they are turned, joined or rescaled."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +16,11 @@ from verify.diagnosis.members.fitting import (
     Mistake,
     first_that_explains,
     miss_with,
+    titles,
     which_fail,
 )
 from verify.errors import listed
+from verify.results import Cause
 
 
 def _with_axes(factor: Floats) -> Mistake:
@@ -65,90 +67,81 @@ def _reused(found: Sequence[Answer]) -> bool:
     return bool(repeats) and sum(repeats) > len(found) / 2
 
 
-def of_directions(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_directions(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure = failures[0]
     if not (found := answers_of(failure)):
-        yield Explanation(("dirichlet",), failure.message)
-        return
+        return Explanation(("dirichlet",), failure.message)
     wrong = [each for each in found if each.wrong]
     if words := first_that_explains(found, _TURNS):
         # A cache of the members along x gives the same numbers as no transformation.
-        yield Explanation(("orientation", "state") if "stay" in words else ("orientation",), words)
-    elif first_that_explains(found, {"projected": _projected}):
-        yield Explanation(("mapping", "orientation"), "A member's length leaves out z.")
-    elif _reused(found):
-        yield Explanation(("state", "orientation"), "A member gets the matrix of an earlier one.")
-    elif found[0].wrong and len(found[0].frame.members) > 1:
+        return Explanation(("orientation", "state") if "stay" in words else ("orientation",), words)
+    if first_that_explains(found, {"projected": _projected}):
+        return Explanation(("mapping", "orientation"), "A member's length leaves out z.")
+    if _reused(found):
+        return Explanation(("state", "orientation"), "A member gets the matrix of an earlier one.")
+    if found[0].wrong and len(found[0].frame.members) > 1:
         text = "One bar along x is right, and three at right angles that share a joint are not."
-        yield Explanation(("assembly", "orientation"), f"{text} {failure.message}")
-    elif found[0].wrong:
+        return Explanation(("assembly", "orientation"), f"{text} {failure.message}")
+    if found[0].wrong:
         # It lies along x, as those did that passed.
         solved = failure.test is BalanceTest.SOLUTION
         text = f"It is wrong even along x, where it was right before. {failure.message}"
-        yield Explanation(("body-load", "state") if solved else ("state",), text)
-    elif trial.scope.physics.name == "beam" and all(
+        return Explanation(("body-load", "state") if solved else ("state",), text)
+    if trial.scope.physics.name == "beam" and all(
         map(_rolled_otherwise, wrong[:: len(wrong) // 2 + 1])
     ):
         text = f"Its section is rolled otherwise than `y_axes` says. {failure.message}"
-        yield Explanation(("orientation",), text)
-    else:
-        labels = listed([each.body.label.removeprefix("a member ") for each in wrong], 3)
-        text = (
-            f"It is right along +x, and wrong in {len(wrong)} of {len(found)} directions: {labels}."
-        )
-        yield Explanation(("orientation", "mapping"), text)
+        return Explanation(("orientation",), text)
+    labels = listed([each.body.label.removeprefix("a member ") for each in wrong], 3)
+    text = f"It is right along +x, and wrong in {len(wrong)} of {len(found)} directions: {labels}."
+    return Explanation(("orientation", "mapping"), text)
 
 
-def of_near_axes(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_near_axes(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     text = "It is right along each axis and far from them, but not close to one, as when a"
     text += f" tolerance decides that a member is vertical. {failures[0].message}"
-    yield Explanation(("orientation", "scale"), text)
+    return Explanation(("orientation", "scale"), text)
 
 
-def of_frames(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_frames(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure, found = failures[0], answers_of(failures[0])
     case = trial.plan.case_of(failure.where)
     if found and case and case.name == "frame":
         text = f"Single members are right, and members that share joints are not. {failure.message}"
-        yield Explanation(("assembly",), text)
-    elif found and not found[0].wrong:
+        return Explanation(("assembly",), text)
+    if found and not found[0].wrong:
         text = "A load on a joint that is held in other components is lost or misapplied."
-        yield Explanation(("dirichlet", "body-load"), f"{text} {failure.message}")
-    else:
-        text = "It is right with fixed joints, and wrong where only some components are held."
-        yield Explanation(("dirichlet",), f"{text} {failure.message}")
+        return Explanation(("dirichlet", "body-load"), f"{text} {failure.message}")
+    text = "It is right with fixed joints, and wrong where only some components are held."
+    return Explanation(("dirichlet",), f"{text} {failure.message}")
 
 
-def of_values(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_values(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure, found = failures[0], answers_of(failures[0])
     if trial.scope.loads == "none" and found:
         text = f"Without loads, no check could tell the member from the system. {failure.message}"
-        yield Explanation(("unknown",), text)
-        return
+        return Explanation(("unknown",), text)
     text = "It is right with supports at zero, and wrong once they move."
-    yield Explanation(("dirichlet",), f"{text} {failure.message}{which_fail(found)}")
+    return Explanation(("dirichlet",), f"{text} {failure.message}{which_fail(found)}")
 
 
-def of_state(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_state(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure, case = failures[0], trial.plan.case_of(failures[0].where)
     if case and case.name == "stiffness-again-1":
         text = "Its matrices are right for cells that have nodes of their own, in rising order"
-        yield Explanation(
+        return Explanation(
             ("assembly", "node-order"), f"{text}, and wrong otherwise. {failure.message}"
         )
-        return
     text = f"It is right at first, and wrong for {failure.title}: something is kept from an"
-    yield Explanation(("state",), f"{text} earlier request. {failure.message}")
+    return Explanation(("state",), f"{text} earlier request. {failure.message}")
 
 
-def of_scale(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
-    titles = listed(
-        list(dict.fromkeys(each.title.removesuffix(" (matrices)") for each in failures))
-    )
-    text = f"It is right with ordinary numbers, and wrong for: {titles}. A threshold or a constant"
-    yield Explanation(("scale",), f"{text} has a unit. {failures[0].message}")
+def of_scale(trial: Trial, failures: Sequence[Outcome], *also: Cause) -> Explanation:
+    text = f"It is right with ordinary numbers, and wrong for: {listed(titles(failures))}. "
+    text += f"A threshold or a constant has a unit. {failures[0].message}"
+    return Explanation(("scale", *also), text)
 
 
-def of_sections(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_sections(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     text = f"It is right for the usual section and material. {failures[0].message}"
-    yield Explanation(("constitutive", "scale"), text)
+    return Explanation(("constitutive", "scale"), text)

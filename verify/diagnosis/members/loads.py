@@ -1,6 +1,6 @@
 """Why member loads or releases are wrong."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
 from verify.checks.members.balance import Answer, answers_of, figure_of
 from verify.checks.members.features import loads, releases
-from verify.checks.members.features.series import Asked
+from verify.checks.members.features.series import FeatureCase
 from verify.checks.members.mechanics.frame import Member
 from verify.checks.members.mechanics.theory import Interpolation
 from verify.diagnosis.explanation import STANDS_OUT, Explanation
@@ -18,6 +18,7 @@ from verify.diagnosis.members.fitting import (
     Mistake,
     explains,
     first_that_explains,
+    titles,
     which_fail,
 )
 from verify.diagnosis.members.frames import of_scale
@@ -74,15 +75,9 @@ _OF_RELEASES: dict[str, Mistake] = {
 }
 
 
-def in_other_units(trial: Trial, failure: Outcome, series: Sequence[Asked]) -> bool:
+def in_other_units(trial: Trial, failure: Outcome, series: Sequence[FeatureCase]) -> bool:
     case = trial.plan.case_of(failure.where)
     return any(each.units and case and case.name.endswith(each.name) for each in series)
-
-
-def _titles(failures: Sequence[Outcome]) -> str:
-    return listed(
-        list(dict.fromkeys(each.title.removesuffix(" (matrices)") for each in failures)), 3
-    )
 
 
 def _nodal_forces(answer: Answer) -> str:
@@ -91,9 +86,8 @@ def _nodal_forces(answer: Answer) -> str:
     end = int(answer.body.problem.fixed[frame.request.cells[0, 0]].all())
     shape = frame.model.nodes, len(frame.arms)
     right = member.nodal_loads(answer.rule).reshape(shape)[end]
-    excess = member.holding(answer.values[frame.request.cells[0]], answer.rule)[1].reshape(shape)[
-        end
-    ]
+    held = member.holding(answer.values[frame.request.cells[0]], answer.rule)[1]
+    excess = held.reshape(shape)[end]
     sizes = np.abs(excess / frame.arms)
     parts = [
         f"{figure_of(right[k] + excess[k], excess[k])} in {frame.model.kinematics.unknowns[k]}, "
@@ -106,12 +100,11 @@ def _nodal_forces(answer: Answer) -> str:
     )
 
 
-def of_loads(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_loads(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure, found = failures[0], answers_of(failures[0])
     if in_other_units(trial, failure, loads.SERIES):
-        yield replace(next(of_scale(trial, failures)), causes=("scale", "member-load"))
-        return
-    start = f"Wrong are: {_titles(failures)}."
+        return of_scale(trial, failures, "member-load")
+    start = f"Wrong are: {listed(titles(failures), 3)}."
     words = first_that_explains(found, _OF_LOADS)
     levers = [replace(each, rule=(_POLYNOMIAL, _POLYNOMIAL, _POLYNOMIAL)) for each in found]
     if not words and found and explains(levers, lambda member: member):
@@ -126,16 +119,15 @@ def of_loads(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]
         words = (
             f"Each kind of load is right alone, on a member of its own. {words or failure.message}"
         )
-    yield Explanation(("member-load",), f"{start} {words or failure.message}")
+    return Explanation(("member-load",), f"{start} {words or failure.message}")
 
 
-def of_releases(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_releases(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure, found = failures[0], answers_of(failures[0])
     if in_other_units(trial, failure, releases.SERIES):
-        yield replace(next(of_scale(trial, failures)), causes=("scale", "release"))
-        return
+        return of_scale(trial, failures, "release")
     words = first_that_explains(found, _OF_RELEASES) or failure.message + which_fail(found)
-    yield Explanation(("release",), f"Wrong are: {_titles(failures)}. {words}")
+    return Explanation(("release",), f"Wrong are: {listed(titles(failures), 3)}. {words}")
 
 
 def _at_the_hinge(answer: Answer) -> str:
@@ -151,11 +143,11 @@ def _at_the_hinge(answer: Answer) -> str:
     )
 
 
-def of_loaded_releases(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_loaded_releases(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     wrong = [each for each in answers_of(failures[0]) if each.wrong]
     text = (
         "Member loads and releases are each right alone, but the fixed-end forces are not released "
-        f"with the stiffness. Wrong are: {_titles(failures)}."
+        f"with the stiffness. Wrong are: {listed(titles(failures), 3)}."
     )
     shown = _at_the_hinge(wrong[0]) if wrong else failures[0].message
-    yield Explanation(("release", "member-load"), f"{text} {shown}")
+    return Explanation(("release", "member-load"), f"{text} {shown}")

@@ -1,6 +1,6 @@
 """Why outputs, a mass or eigenvalues are wrong."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -10,39 +10,39 @@ from verify.arrays import Floats
 from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
 from verify.checks.members.features import mass, modes, outputs
-from verify.checks.members.features.outputs import OutputTest, Reported
+from verify.checks.members.features.outputs import MemberOutput, OutputTest
 from verify.diagnosis.explanation import Explanation, close, figure
 from verify.diagnosis.members.frames import of_scale
 from verify.diagnosis.members.loads import in_other_units
 from verify.errors import listed
 
 
-def _in_global_axes(reported: Reported) -> Floats:
+def _in_global_axes(reported: MemberOutput) -> Floats:
     count, members = reported.expected.shape[-1], reported.answer.frame.members
     turns = np.array([member.turn[:count, :count] for member in members])
     return np.asarray(reported.expected @ turns)
 
 
-def _straight(reported: Reported) -> Floats:
+def _straight(reported: MemberOutput) -> Floats:
     ends, share = reported.expected[:, [0, -1]], outputs.STATIONS[:, None]
     return np.asarray((1 - share) * ends[:, :1] + share * ends[:, 1:])
 
 
-_OF_MEMBERS: dict[str, Callable[[Reported], Floats]] = {
+_OF_MEMBERS: dict[str, Callable[[MemberOutput], Floats]] = {
     "They are in global axes.": _in_global_axes,
     "They run from the second end to the first.": lambda each: each.expected[:, ::-1],
 }
-_ALONG_MEMBERS: dict[str, Callable[[Reported], Floats]] = {
+_ALONG_MEMBERS: dict[str, Callable[[MemberOutput], Floats]] = {
     "They are straight between the ends.": _straight,
     "They are measured from the chord.": lambda each: each.expected - _straight(each),
 }
 
 
-def _fits(found: Sequence[Reported], guess: Callable[[Reported], Floats]) -> bool:
+def _fits(found: Sequence[MemberOutput], guess: Callable[[MemberOutput], Floats]) -> bool:
     return not any(replace(each, expected=guess(each)).wrong for each in found)
 
 
-def _factors(found: Sequence[Reported]) -> str:
+def _factors(found: Sequence[MemberOutput]) -> str:
     """If each component is just a multiple of the right one."""
     given, right = (
         np.vstack([(getattr(e, name) / e.units).reshape(-1, e.found.shape[-1]) for e in found])
@@ -60,7 +60,7 @@ def _factors(found: Sequence[Reported]) -> str:
     return f"Of their components, {listed(wrong)} the right one."
 
 
-def _only_where(test: OutputTest, found: Sequence[Reported]) -> str:
+def _only_where(test: OutputTest, found: Sequence[MemberOutput]) -> str:
     wrong = [each.misses > each.answer.allowed for each in found]
     if test is OutputTest.REACTIONS:
         fixed = [each.answer.body.problem.fixed for each in found]
@@ -74,57 +74,55 @@ def _only_where(test: OutputTest, found: Sequence[Reported]) -> str:
     return "They are right at both ends, and wrong between them." * ends
 
 
-def _with_nodal_loads(reported: Reported) -> Floats:
+def _with_nodal_loads(reported: MemberOutput) -> Floats:
     answer = reported.answer
     return np.asarray(
         reported.expected + answer.frame.request.point_forces * answer.body.problem.fixed
     )
 
 
-def _pattern(test: OutputTest, found: Sequence[Reported]) -> str:
+def _pattern(test: OutputTest, found: Sequence[MemberOutput]) -> str:
     guesses = {} if test is OutputTest.REACTIONS else dict(_OF_MEMBERS)
     guesses |= _ALONG_MEMBERS if test in (OutputTest.SECTION_FORCES, OutputTest.DEFLECTIONS) else {}
     known = next((words for words, guess in guesses.items() if _fits(found, guess)), "")
     return _factors(found) or known or _only_where(test, found)
 
 
-def of_outputs(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_outputs(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     # Wrong end forces say more than the equilibrium that they break.
     failure = next((e for e in failures if e.test is not OutputTest.EQUILIBRIUM), failures[0])
     if in_other_units(trial, failure, outputs.NODAL):
-        yield replace(next(of_scale(trial, failures)), causes=("scale", "output"))
-        return
+        return of_scale(trial, failures, "output")
     keys = dict.fromkeys(
         f"`{e.test.value}`" for e in failures if e.test is not OutputTest.EQUILIBRIUM
     )
     test, found = cast("OutputTest", failure.test), failure.detail
     known = isinstance(found, list) and test is not OutputTest.EQUILIBRIUM
-    pattern = _pattern(test, cast("list[Reported]", found)) if known else ""
+    pattern = _pattern(test, cast("list[MemberOutput]", found)) if known else ""
     under = failure.title.partition(", ")[2]
     text = f"Its solution is right, but not its {listed(list(keys) or ['`end_forces`'])} ({under})."
-    yield Explanation(("output",), " ".join(filter(None, [text, pattern, failure.message])))
+    return Explanation(("output",), " ".join(filter(None, [text, pattern, failure.message])))
 
 
-def of_mass(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_mass(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure, case = failures[0], trial.plan.case_of(failures[0].where)
     name = case.name if case else ""
     if in_other_units(trial, failure, mass.SERIES):
         text = f"Its mass does not scale with the units ({failure.title}). {failure.message}"
-        yield Explanation(("mass", "scale"), text)
-    elif name == "mass-again":
+        return Explanation(("mass", "scale"), text)
+    if name == "mass-again":
         before, after = (
             trial.response(trial.plan.cases[each])["matrices"] for each in ("mass", name)
         )
         text = f"Its mass is not in proportion to the density. {failure.message}"
-        yield Explanation(("state", "mass") if np.array_equal(before, after) else ("mass",), text)
-    elif name == "mass-directions":
-        yield Explanation(("mass", "orientation"), f"It is right along x only. {failure.message}")
-    elif name != "mass":
+        return Explanation(("state", "mass") if np.array_equal(before, after) else ("mass",), text)
+    if name == "mass-directions":
+        return Explanation(("mass", "orientation"), f"It is right along x only. {failure.message}")
+    if name != "mass":
         what = "where its mass is" if failure.test is mass.MassTest.CENTRE else "its mass"
         text = f"A member's releases change {what} ({failure.title}). {failure.message}"
-        yield Explanation(("mass", "release"), text)
-    else:
-        yield Explanation(("mass",), failure.message)
+        return Explanation(("mass", "release"), text)
+    return Explanation(("mass",), failure.message)
 
 
 _OF_EIGENVALUES: dict[str, Callable[[Floats], Floats]] = {
@@ -153,13 +151,12 @@ def _spectrum(spectrum: modes.Spectrum) -> str:
     return f"They are those of {ratios[0]:.3g} times the mass." * bool(alike)
 
 
-def of_modes(trial: Trial, failures: Sequence[Outcome]) -> Iterator[Explanation]:
+def of_modes(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
     failure = failures[0]
     if (case := trial.plan.case_of(failure.where)) and modes.fits_unreleased(trial, case):
-        yield Explanation(("release", "mass"), f"{failure.message} The releases are ignored.")
-        return
+        return Explanation(("release", "mass"), f"{failure.message} The releases are ignored.")
     words = _spectrum(failure.detail) if isinstance(failure.detail, modes.Spectrum) else ""
     scaled = failure.test is modes.ModesTest.SCALED
-    yield Explanation(
+    return Explanation(
         ("mass", "scale") if scaled else ("mass",), f"{failure.message} {words}".strip()
     )

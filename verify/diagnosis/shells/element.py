@@ -4,12 +4,11 @@ The first kind of cell that fails, and the first state there, narrow the cause d
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 
-from verify.checks.engine.outcomes import NoResponse, Outcome
+from verify.checks.engine.outcomes import Outcome
 from verify.checks.engine.trial import Trial
 from verify.checks.shells.matrices import (
     MATRICES,
@@ -18,112 +17,84 @@ from verify.checks.shells.matrices import (
     forces_left,
     rigid_motions,
 )
-from verify.checks.shells.mechanics.answers import has_matrices
+from verify.checks.shells.mechanics.answers import has_matrices, routes
 from verify.checks.shells.mechanics.batches import is_shell
 from verify.checks.shells.mechanics.patch_tests import State
-from verify.checks.shells.mechanics.sheets import RX, RY, RZ, Stage, W, cell
-from verify.checks.shells.rank import RANK, STABILITY, RankTest
+from verify.checks.shells.mechanics.sheets import RX, RY, RZ, Geometry, W, cell
+from verify.checks.shells.rank import RankTest
 from verify.diagnosis.explanation import GROSS, MOST_NOISE, Explanation
 from verify.diagnosis.shells import moduli
 from verify.diagnosis.shells.solutions import all_slight, misses_of, of_solve, told
 from verify.results import Cause
 
-_BY_STAGE: dict[Stage, tuple[tuple[Cause, ...], str]] = {
-    Stage.SKEWED: (
+_BY_GEOMETRY: dict[Geometry, tuple[tuple[Cause, ...], str]] = {
+    Geometry.SKEWED: (
         ("mapping",),
-        "It is right on rectangles but not on skewed cells, as when the Jacobian is transposed.",
+        "on rectangles but not on skewed cells, as when the Jacobian is transposed",
     ),
-    Stage.DISTORTED: (
+    Geometry.DISTORTED: (
         ("mapping", "quadrature"),
-        (
-            "It is right on parallelograms but not on other quadrilaterals, as when the "
-            "Jacobian is taken at one point."
-        ),
+        "on parallelograms but not on other cells, as when the Jacobian is taken at one point",
     ),
-    Stage.CURVED: (
+    Geometry.CURVED: (
         ("mapping",),
-        (
-            "It is right on straight edges but not on curved ones, as when the map leaves out "
-            "the mid-side nodes."
-        ),
+        "on straight edges but not on curved ones, as when the map leaves out the mid-side nodes",
     ),
-    Stage.TURNED: (
+    Geometry.TURNED: (
         ("orientation",),
-        (
-            "It is right in the x-y plane but not in every other: its local axes or their "
-            "transformation are wrong."
-        ),
+        "in the x-y plane but not in every other: its local axes or their transformation are wrong",
     ),
 }
 
 
 def _depends_on_the_plane(trial: Trial) -> bool:
     """Whether one rigid rotation is missed by different amounts in the planes of the axes."""
-    rigid = [
-        e
-        for e in misses_of(trial, False)
-        if e.patch.state is State.ROTATION
-        and e.route == ("stiffness" if has_matrices(trial) else "solve")
+    sizes = [
+        each.size
+        for each in misses_of(trial, failed=False)
+        if each.patch.state is State.ROTATION and each.route == routes(trial)[0]
+        if each.patch.sheet.geometry is Geometry.TURNED and each.patch.sheet.aligned
     ]
-    sizes = [e.size for e in rigid if e.patch.sheet.stage is Stage.TURNED and e.patch.sheet.aligned]
     return bool(sizes) and max(sizes) > GROSS and min(sizes) < (1 - GROSS) * max(sizes)
 
 
-def _of_stage(trial: Trial, stage: Stage, state: State, evidence: str) -> Explanation:
-    shell, quadratic = is_shell(trial.scope), trial.scope.element.degree > 1
+def _located(trial: Trial, geometry: Geometry, state: State, evidence: str) -> Explanation:
+    """By the simplest cells that fail, and the simplest state on them."""
+    element = trial.scope.element
+    causes: tuple[Cause, ...] = ("strain",)
     if state is State.ROTATION and _depends_on_the_plane(trial):
-        text = (
-            "The miss changes with the plane that the cells lie in: its local axes or their "
-            "transformation are wrong."
-        )
-        return Explanation(("orientation",), f"{evidence} {text}")
-    if stage in _BY_STAGE:
-        causes, text = _BY_STAGE[stage]
-        if stage is Stage.SKEWED and shell:
-            causes, text = (
-                (*causes, "orientation"),
-                text.replace(".", ", or local axes are not at right angles."),
-            )
-        return Explanation(causes, f"{evidence} {text}")
-    if state is State.TRANSLATION:
-        return Explanation(
-            ("shape-functions", "strain"),
-            f"{evidence} The derivatives in its strains do not sum to zero.",
-        )
-    if state is State.SPIN:
-        return Explanation(
-            ("strain",),
-            (
-                f"{evidence} Its drilling rotation is tied to something other than the spin, "
-                "(∂v/∂x − ∂u/∂y)/2."
-            ),
-        )
-    if state is State.ROTATION:
-        return Explanation(("strain",), f"{evidence} {_of_rotations(trial)}")
-    if quadratic:
-        return Explanation(
-            ("node-order", "shape-functions", "quadrature"),
-            (
-                f"{evidence} Its moduli explain nothing, so the order of its nodes or their "
-                "functions are suspect."
-            ),
-        )
-    if not trial.scope.element.cell.always_affine and not moduli.wrong_moduli(trial):
+        causes, text = ("orientation",), "The miss changes with the plane that the cells lie in: "
+        text += "its local axes or their transformation are wrong."
+    elif geometry in _BY_GEOMETRY:
+        causes, where = _BY_GEOMETRY[geometry]
+        if geometry is Geometry.SKEWED and is_shell(trial.scope):
+            causes += ("orientation",)
+            where += ", or local axes are not at right angles"
+        text = f"It is right {where}."
+    elif state is State.TRANSLATION:
+        causes = ("shape-functions", "strain")
+        text = "The derivatives in its strains do not sum to zero."
+    elif state is State.SPIN:
+        text = "Its drilling rotation is tied to something other than the spin, (∂v/∂x − ∂u/∂y)/2."
+    elif state is State.ROTATION:
+        text = _of_rotations(trial)
+    elif element.degree > 1:
+        causes = ("node-order", "shape-functions", "quadrature")
+        text = "Its moduli explain nothing, so its node order or shape functions are suspect."
+    elif not element.cell.always_affine and not moduli.wrong_moduli(trial):
+        causes = ("quadrature", "strain")
         text = "Its energies are right and its forces are not, as when a Gauss point is misplaced."
-        return Explanation(("quadrature", "strain"), f"{evidence} {text}")
-    return Explanation(
-        ("strain", "quadrature", "assembly"), f"{evidence} No isotropic moduli explain that."
-    )
+    else:
+        causes, text = ("strain", "quadrature", "assembly"), "No isotropic moduli explain that."
+    return Explanation(causes, f"{evidence} {text}")
 
 
 def _of_rotations(trial: Trial) -> str:
     general = "A rigid rotation strains even a rectangle: a term of its strains is wrong."
     if not has_matrices(trial):
         return general
-    sheet, matrix = (
-        cell(trial.scope.element, Stage.RECTANGULAR),
-        cell_matrix(trial, Stage.RECTANGULAR),
-    )
+    sheet = cell(trial.scope.element, Geometry.RECTANGULAR)
+    matrix = cell_matrix(trial, Geometry.RECTANGULAR)
     motions = rigid_motions(sheet)
     if forces_left(sheet, matrix, motions[RX:RZ]) <= trial.tolerance:
         return (
@@ -146,7 +117,7 @@ def _of_rotations(trial: Trial) -> str:
 
 
 def _of_cells(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
-    first, matrix = failures[0], cell_matrix(trial, Stage.RECTANGULAR)
+    first, matrix = failures[0], cell_matrix(trial, Geometry.RECTANGULAR)
     if not (np.triu(matrix, 1).any() and np.tril(matrix, -1).any()):
         return Explanation(("assembly",), "Only one triangle of its matrix is filled.")
     noise = max(float(each.observed or 0) for each in failures)
@@ -158,51 +129,41 @@ def _of_cells(trial: Trial, failures: Sequence[Outcome]) -> Explanation:
         return Explanation(("precision",), text)
     if first.test is MatrixTest.SYMMETRY:
         return Explanation(("assembly", "constitutive"), first.message)
-    assert isinstance(first.detail, Stage)
+    assert isinstance(first.detail, Geometry)
     state = State.TRANSLATION if first.test is MatrixTest.TRANSLATIONS else State.ROTATION
-    return _of_stage(trial, first.detail, state, first.message)
+    return _located(trial, first.detail, state, first.message)
 
 
-def explanations(trial: Trial) -> Iterator[Explanation]:
+def of_patches(trial: Trial, _: Outcome) -> Explanation | None:
     if failures := trial.failures(MATRICES):
-        yield _of_cells(trial, failures)
-        return
+        return _of_cells(trial, failures)
     misses = misses_of(trial)
     own = [each for each in misses if each.route == "stiffness"]
     if not own and (found := of_solve(trial, misses)):
-        yield found
-        return
-    for first in (own or misses)[:1]:
-        stage, state = first.patch.sheet.stage, first.patch.state
-        strained = state not in (State.TRANSLATION, State.ROTATION, State.SPIN)
-        fitted = [*moduli.explanations(trial)] if strained and stage is Stage.RECTANGULAR else []
-        yield from fitted or [_of_stage(trial, stage, state, told(first))]
+        return found
+    if not misses:
+        return None
+    first = (own or misses)[0]
+    geometry, state = first.patch.sheet.geometry, first.patch.state
+    strained = state not in (State.TRANSLATION, State.ROTATION, State.SPIN)
+    fitted = moduli.explanation(trial) if strained and geometry is Geometry.RECTANGULAR else None
+    return fitted or _located(trial, geometry, state, told(first))
 
 
-def of_rank(trial: Trial) -> Iterator[Explanation]:
-    first = (trial.failures(RANK) or trial.failures(STABILITY))[0]
+def of_rank(trial: Trial, first: Outcome) -> Explanation:
     if has_matrices(trial):
-        if fitted := [*moduli.explanations(trial)]:
-            yield from fitted
-            return
+        if fitted := moduli.explanation(trial):
+            return fitted
+        matrix = cell_matrix(trial, Geometry.RECTANGULAR)
         if first.test is RankTest.DEFINITE:
-            negative = (
-                cell_matrix(trial, Stage.RECTANGULAR).diagonal().reshape(-1, 6).min(axis=0) < 0
-            )
-            which = " Its drilling stiffness is negative." * bool(negative[RZ])
-            causes: tuple[Cause, ...] = ("node-order", "constitutive", "quadrature")
-            yield Explanation(
-                causes[bool(which) or trial.scope.element.degree == 1 :], first.message + which
-            )
-            return
-    with suppress(NoResponse):
-        if has_matrices(trial) and not cell_matrix(trial, Stage.RECTANGULAR)[W::6].any():
-            yield Explanation(
-                ("constitutive", "strain"),
-                "Its deflections have no stiffness: the shear term is missing.",
-            )
-            return
-    yield Explanation(
-        ("quadrature",),
-        f"{first.message} The rule has too few points, and there is no hourglass control.",
-    )
+            drilling = bool(matrix.diagonal()[RZ::6].min() < 0)
+            causes: tuple[Cause, ...] = ("constitutive", "quadrature")
+            if trial.scope.element.degree > 1 and not drilling:
+                causes = ("node-order", *causes)
+            text = first.message + " Its drilling stiffness is negative." * drilling
+            return Explanation(causes, text)
+        if not matrix[W::6].any():
+            text = "Its deflections have no stiffness: the shear term is missing."
+            return Explanation(("constitutive", "strain"), text)
+    text = "The rule has too few points, and there is no hourglass control."
+    return Explanation(("quadrature",), f"{first.message} {text}")

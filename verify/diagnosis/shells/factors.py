@@ -1,7 +1,10 @@
-"""Names for the factors by which a plate's numbers are commonly wrong."""
+"""Compare a plate's numbers with the right ones, and name the usual factors between them."""
 
+import numpy as np
+
+from verify.arrays import Floats
 from verify.checks.shells.mechanics.sheets import MATERIAL
-from verify.diagnosis.explanation import close, figure
+from verify.diagnosis.explanation import SLIGHT, close, figure
 
 _NU, _THICKNESS = MATERIAL["nu"], MATERIAL["thickness"]
 _USUAL = {
@@ -13,6 +16,11 @@ _USUAL = {
     "E/G": 2 + 2 * _NU,
     "E": MATERIAL["E"],
 }
+
+
+def same(found: Floats, expected: Floats, room: float = SLIGHT) -> bool:
+    """To this share of the largest entry."""
+    return bool(np.abs(found - expected).max() <= room * np.abs(expected).max())
 
 
 def named(factor: float, **others: float) -> str:

@@ -1,6 +1,5 @@
 """The moduli that a subject's membrane and bending really have, and what mistake gives them."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -13,12 +12,11 @@ from verify.checks.shells.mechanics import states
 from verify.checks.shells.mechanics.answers import has_matrices, own_matrix, solved
 from verify.checks.shells.mechanics.batches import is_shell
 from verify.checks.shells.mechanics.patch_tests import State
-from verify.checks.shells.mechanics.sheets import MATERIAL, RX, RY, Sheet, Stage, U, cell
+from verify.checks.shells.mechanics.sheets import MATERIAL, RX, RY, Geometry, Sheet, U, cell
 from verify.checks.shells.patches import batches, patches_of
 from verify.checks.shells.shear import shear_factor
 from verify.diagnosis.explanation import GROSS, SLIGHT, Explanation, close, figure
-from verify.diagnosis.shells.factors import named
-from verify.results import Cause
+from verify.diagnosis.shells.factors import named, same
 
 _NU = MATERIAL["nu"]
 _RIGHT = np.array([[1, _NU, 0], [_NU, 1, 0], [0, 0, (1 - _NU) / 2]])
@@ -37,7 +35,7 @@ def _measured(trial: Trial, state: State) -> Floats:
 
 
 def _by_energies(trial: Trial, state: State, refined: bool) -> Floats:
-    sheet = (refined_cell if refined else cell)(trial.scope.element, Stage.RECTANGULAR)
+    sheet = (refined_cell if refined else cell)(trial.scope.element, Geometry.RECTANGULAR)
     matrix = own_matrix(trial, "stiffness-refined" if refined else "stiffness", sheet)[0]
     bending = state is State.BENDING
     strained = states.bent if bending else states.stretched
@@ -67,37 +65,30 @@ def _shear_alone(found: Floats, room: float) -> float | None:
     return None if dilates or abs(others[-1]) > room else float(1 + largest / (1 - _NU))
 
 
-def _same(first: Floats, second: Floats, room: float = _EQUAL) -> bool:
-    return bool(np.abs(first - second).max() <= room * np.abs(second).max())
-
-
 def _depends_on_area(trial: Trial, factor: float) -> bool:
     """Whether the factor is a ratio of areas, or a cell of another size is off by another one."""
-    tidy, skewed = (cell(trial.scope.element, each) for each in (Stage.RECTANGULAR, Stage.SKEWED))
-    if close(factor * tidy.area, _parent_area(trial)):
+    tidy, skewed = (
+        cell(trial.scope.element, each) for each in (Geometry.RECTANGULAR, Geometry.SKEWED)
+    )
+    if close(factor * tidy.area, trial.scope.element.cell.volume):
         return True
     if not (has_matrices(trial) and is_shell(trial.scope)):
         return False
 
     def energy(sheet: Sheet) -> float:
         field = states.stretched(sheet, np.eye(2)).ravel()
-        return float(field @ cell_matrix(trial, sheet.stage) @ field / sheet.area)
+        return float(field @ cell_matrix(trial, sheet.geometry) @ field / sheet.area)
 
     with suppress(NoResponse):
         return not close(energy(tidy), energy(skewed))
     return False
 
 
-def _parent_area(trial: Trial) -> float:
-    return 0.5 if trial.scope.element.cell.always_affine else 4.0
-
-
 def _of_factor(trial: Trial, part: str, factor: float) -> Explanation:
     text = f"Its {part} stiffness is {named(factor)} times the right one."
     if close(factor, -1) and part == "bending" and not has_matrices(trial):
-        return Explanation(
-            ("body-load", "node-order"), f"{text} Point moments must be right-handed."
-        )
+        text += " Point moments must be right-handed."
+        return Explanation(("body-load", "node-order"), text)
     if close(factor, -1):
         return Explanation(("node-order", "mapping"), f"{text} Its cells are inside out.")
     if _depends_on_area(trial, factor):
@@ -106,11 +97,9 @@ def _of_factor(trial: Trial, part: str, factor: float) -> Explanation:
     everywhere = part == "whole" or (not is_shell(trial.scope) and close(shear / factor, 5 / 6))
     if everywhere and abs(factor - 1) < GROSS:
         return Explanation(("quadrature", "constitutive"), f"{text} A weight may be mistyped.")
-    if close(factor * _parent_area(trial), 1):
-        return Explanation(
-            ("quadrature", "constitutive", "mapping"),
-            f"{text} The weights may not sum to the parent cell's area.",
-        )
+    if close(factor * trial.scope.element.cell.volume, 1):
+        text += " The weights may not sum to the parent cell's area."
+        return Explanation(("quadrature", "constitutive", "mapping"), text)
     return Explanation(
         ("constitutive", "quadrature") if part == "whole" else ("constitutive",), text
     )
@@ -120,36 +109,25 @@ def _of_pattern(state: State, found: Floats, room: float) -> Explanation | None:
     part, third = _NAMES[state]
     nu = found[0, 1] / found[0, 0]
     plane_strain = np.array([[1 - _NU, _NU, 0], [_NU, 1 - _NU, 0], [0, 0, 0.5 - _NU]])
-    if _same(found, plane_strain * (1 - _NU) / (1 - 2 * _NU), room):
-        return Explanation(
-            ("constitutive",), f"Its {part} moduli are those of plane strain, not plane stress."
-        )
+    if same(found, plane_strain * (1 - _NU) / (1 - 2 * _NU), room):
+        text = f"Its {part} moduli are those of plane strain, not plane stress."
+        return Explanation(("constitutive",), text)
     if (shear := _shear_alone(found, room)) is not None:
-        tensor = any(abs(shear - each) < 4 * room for each in (0, 0.25, 4))
-        causes: tuple[Cause, ...] = (
-            ("strain", "constitutive") if tensor else ("constitutive", "strain")
-        )
-        why = (
-            " A term of it has the wrong sign."
-            if abs(shear) < room
-            else " The tensor's strain and the engineering one are mixed up." * tensor
-        )
-        return Explanation(
-            causes,
-            (
-                f"Only its {third} stiffness is wrong, by a factor of "
-                f"{figure(round(shear, 6) + 0, 1)}.{why}"
-            ),
-        )
+        factor = figure(round(shear, 6) + 0, 1)
+        text = f"Only its {third} stiffness is wrong, by a factor of {factor}."
+        if abs(shear) < room:
+            text += " A term of it has the wrong sign."
+        elif any(abs(shear - each) < 4 * room for each in (0, 0.25, 4)):
+            text += " The tensor's strain and the engineering one are mixed up."
+        else:
+            return Explanation(("constitutive", "strain"), text)
+        return Explanation(("strain", "constitutive"), text)
     shear = found[2, 2] / _RIGHT[2, 2]
     if abs(nu + _NU) < 10 * room and abs(shear - 1) < 10 * room:
-        return Explanation(
-            ("strain", "constitutive"),
-            f"In {part}, ν has the wrong sign, as when one of the two strains has.",
-        )
-    if abs(found[1, 1] / found[0, 0] - 1) > 10 * room or np.abs(
-        found[2, :2]
-    ).max() > 10 * room * abs(found[0, 0]):
+        text = f"In {part}, ν has the wrong sign, as when one of the two strains has."
+        return Explanation(("strain", "constitutive"), text)
+    anisotropy = max(abs(found[1, 1] - found[0, 0]), np.abs(found[2, :2]).max())
+    if anisotropy > 10 * room * abs(found[0, 0]):
         return None
     text = (
         f"Its {part} moduli have ν = {nu:.4g} for {_NU}; the first is {found[0, 0]:.4g} times the "
@@ -165,30 +143,28 @@ def wrong_moduli(trial: Trial) -> dict[State, Floats]:
     for state in [State.MEMBRANE] * is_shell(trial.scope) + [State.BENDING]:
         with suppress(NoResponse, np.linalg.LinAlgError):
             found[state] = _measured(trial, state)
-    return {state: each for state, each in found.items() if not _same(each, _RIGHT)}
+    return {state: each for state, each in found.items() if not same(each, _RIGHT, _EQUAL)}
 
 
 def _coupled(trial: Trial) -> bool:
-    matrix = cell_matrix(trial, Stage.RECTANGULAR)
+    matrix = cell_matrix(trial, Geometry.RECTANGULAR)
     return bool(np.abs(matrix[U::6, RY::6]).max() > GROSS * np.abs(matrix[U::6, U::6]).max())
 
 
-def explanations(trial: Trial) -> Iterator[Explanation]:
+def explanation(trial: Trial) -> Explanation | None:
     """None if the moduli are right, or fit no isotropic material."""
     if has_matrices(trial) and _coupled(trial):
         text = (
             "Stretching and bending are coupled in a flat cell: its nodes are off the mid-surface."
         )
-        yield Explanation(("strain", "constitutive"), text)
-        return
+        return Explanation(("strain", "constitutive"), text)
     wrong = wrong_moduli(trial)
     # A support that is redundant for the right moduli blurs other ones.
     room = SLIGHT if has_matrices(trial) else 10 * SLIGHT
     for state, moduli in wrong.items():
-        if _same(moduli, moduli[0, 0] * _RIGHT, min(room, abs(moduli[0, 0] - 1) / 10)):
-            alike = len(wrong) == 2 and _same(wrong[State.MEMBRANE], wrong[State.BENDING], room)
-            yield _of_factor(trial, "whole" if alike else _NAMES[state][0], moduli[0, 0])
-            return
+        if same(moduli, moduli[0, 0] * _RIGHT, min(room, abs(moduli[0, 0] - 1) / 10)):
+            alike = len(wrong) == 2 and same(wrong[State.MEMBRANE], wrong[State.BENDING], room)
+            return _of_factor(trial, "whole" if alike else _NAMES[state][0], moduli[0, 0])
         if fitted := _of_pattern(state, moduli, room):
-            yield fitted
-            return
+            return fitted
+    return None

@@ -9,7 +9,7 @@ from verify.checks.engine.trial import Trial
 from verify.checks.shells.mechanics.answers import has_matrices, solved
 from verify.checks.shells.mechanics.batches import places
 from verify.checks.shells.mechanics.patch_tests import Miss, State
-from verify.checks.shells.mechanics.sheets import Stage
+from verify.checks.shells.mechanics.sheets import Geometry
 from verify.checks.shells.patches import PATCH, RIGID, PatchTest, batches
 from verify.diagnosis.explanation import GROSS, MOST_NOISE, Explanation
 
@@ -24,7 +24,8 @@ def misses_of(trial: Trial, failed: bool = True) -> list[Miss]:
     ]
     found = [each for part in lists for each in part if each.excess > 1 or not failed]
     return sorted(
-        found, key=lambda e: ([*Stage].index(e.patch.sheet.stage), [*State].index(e.patch.state))
+        found,
+        key=lambda e: ([*Geometry].index(e.patch.sheet.geometry), [*State].index(e.patch.state)),
     )
 
 
@@ -65,56 +66,31 @@ def of_solve(trial: Trial, misses: Sequence[Miss]) -> Explanation | None:
     forced = [each for each in misses if each.patch.needs == "loaded" and not each.patch.refined]
     if first.patch.state is State.TRANSLATION:
         if _at_rest(trial, first):
-            return Explanation(
-                ("dirichlet",),
-                (
-                    f"{told(first)} Prescribed values move no other node: they do not reach the "
-                    "right-hand side."
-                ),
-            )
+            text = "Prescribed values move no other node: they do not reach the right-hand side."
+            return Explanation(("dirichlet",), f"{told(first)} {text}")
         if all_slight(trial):
-            return Explanation(
-                ("precision", "dirichlet"),
-                (
-                    f"Every miss is small, and a translation has one of {first.size:.1g}: a "
-                    "loose solver, single precision or a soft penalty."
-                ),
-            )
+            text = f"Every miss is small, and a translation has one of {first.size:.1g}: a loose "
+            text += "solver, single precision or a soft penalty."
+            return Explanation(("precision", "dirichlet"), text)
         if right or trial.scope.element.degree == 1:
-            return Explanation(
-                ("dirichlet", "assembly"),
-                f"{told(first)} No wrong modulus or rule could spoil a translation.",
-            )
+            text = f"{told(first)} No wrong modulus or rule could spoil a translation."
+            return Explanation(("dirichlet", "assembly"), text)
     if lost := [each for each in forced if _at_rest(trial, each)]:
-        return Explanation(
-            ("body-load",),
-            f"Nothing moves under {lost[0].patch.title}: its point forces or moments are lost.",
-        )
-    for each in (each for each in misses if not _at_rest(trial, each)):
-        if _at_rest(
-            trial, each, each.patch.held[:, places(trial.scope)].any(axis=1, keepdims=True)
-        ):
+        text = f"Nothing moves under {lost[0].patch.title}: its point forces or moments are lost."
+        return Explanation(("body-load",), text)
+    for each in misses:
+        supported = each.patch.held[:, places(trial.scope)].any(axis=1, keepdims=True)
+        if not _at_rest(trial, each) and _at_rest(trial, each, supported):
             text = "A support of one component holds the others of its node too."
             return Explanation(("dirichlet",), f"{told(each)} {text}")
     if right and not moved:
-        return Explanation(
-            ("body-load", "assembly"),
-            (
-                f"Its matrices are right, and so are patches without loads. {told(first)} Point "
-                "forces or moments are misapplied."
-            ),
-        )
-    level = (
-        moved
-        and moved[0].patch.sheet.stage is Stage.RECTANGULAR
-        and moved[0].patch.state is State.MEMBRANE
-    )
-    if right or (level and trial.scope.element.node_count == 4):
-        return Explanation(
-            ("assembly", "precision"),
-            (
-                f"{'Its matrices are right. ' * right}{told(moved[0])} Cells or unknowns are "
-                "lost or misplaced in the system, or its solver loses most of its digits."
-            ),
-        )
+        text = f"Its matrices are right, and so are patches without loads. {told(first)} "
+        text += "Point forces or moments are misapplied."
+        return Explanation(("body-load", "assembly"), text)
+    simplest = moved and (moved[0].patch.sheet.geometry, moved[0].patch.state)
+    quad4 = trial.scope.element.node_count == 4
+    if right or (quad4 and simplest == (Geometry.RECTANGULAR, State.MEMBRANE)):
+        text = f"{'Its matrices are right. ' * right}{told(moved[0])} Cells or unknowns are lost "
+        text += "or misplaced in the system, or its solver loses most of its digits."
+        return Explanation(("assembly", "precision"), text)
     return None

@@ -12,7 +12,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks.engine.scope import Condition, Scope
-from verify.checks.members.features.series import Asked, balance_rung
+from verify.checks.members.features.series import FeatureCase, balance_rung
 from verify.checks.members.frames import PLAIN, loaded_girder
 from verify.checks.members.mechanics import bodies
 from verify.checks.members.probes import kinematics
@@ -115,14 +115,16 @@ def girder(names: Sequence[str], ways: Sequence[str], scope: Scope) -> dict[str,
 
 
 ALONE = [
-    Asked(f"{name}-{axes}", f"{kind.title} in {axes} axes", partial(cantilevers, name, axes))
+    FeatureCase(f"{name}-{axes}", f"{kind.title} in {axes} axes", partial(cantilevers, name, axes))
     for name, kind in KINDS.items()
     for axes in AXES
 ]
 TOGETHER = [
-    Asked("uniform-together", "uniform and nodal loads", partial(girder, ["uniform"], AXES[:1])),
-    Asked("forces-together", "every kind of force at once", partial(girder, FORCES, AXES)),
-    Asked("loads-together", "every kind of load at once", partial(girder, list(KINDS), AXES)),
+    FeatureCase(
+        "uniform-together", "uniform and nodal loads", partial(girder, ["uniform"], AXES[:1])
+    ),
+    FeatureCase("forces-together", "every kind of force at once", partial(girder, FORCES, AXES)),
+    FeatureCase("loads-together", "every kind of load at once", partial(girder, list(KINDS), AXES)),
 ]
 SERIES = [*ALONE, *TOGETHER]
 SERIES += [

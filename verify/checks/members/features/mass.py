@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from verify.checks import extremes
 from verify.checks import tolerances as shared
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
@@ -14,9 +13,9 @@ from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.members.directions import every_heading
 from verify.checks.members.features import releases
-from verify.checks.members.features.series import Asked, Bodies, deferred
+from verify.checks.members.features.series import Bodies, FeatureCase, deferred
 from verify.checks.members.mechanics import bodies, masses
-from verify.checks.members.mechanics.weighing import Weighed, misplaced
+from verify.checks.members.mechanics.weighing import MemberMass, misplaced
 from verify.protocol.message import Message
 
 DENSITY = 2.9
@@ -43,15 +42,17 @@ def _along_x(scope: Scope) -> dict[str, Message]:
     return {f"a member {each:g} long": bodies.member(scope, each) for each in bodies.LENGTHS}
 
 
-def _weighed(trial: Trial, case: Case) -> list[Weighed]:
+def _weighed(trial: Trial, case: Case) -> list[MemberMass]:
     matrices, cells = trial.response(case)["matrices"], range(len(case.request.cells))
     return [
-        Weighed(b, case.request, k, matrices[k]) for b in case.bodies for k in cells[b.cells.rows]
+        MemberMass(b, case.request, k, matrices[k])
+        for b in case.bodies
+        for k in cells[b.cells.rows]
     ]
 
 
 def _worst(
-    trial: Trial, test: Test, found: Sequence[Weighed], misses: Sequence[float], complaint: str
+    trial: Trial, test: Test, found: Sequence[MemberMass], misses: Sequence[float], complaint: str
 ) -> Outcome:
     """Each miss is a sum of up to nine entries, none above the member's mass."""
     worst = found[int(np.argmax(misses))]
@@ -61,7 +62,7 @@ def _worst(
     )
 
 
-def _basics(trial: Trial, found: Sequence[Weighed]) -> Iterator[Outcome]:
+def _basics(trial: Trial, found: Sequence[MemberMass]) -> Iterator[Outcome]:
     misses = [np.abs(each.local - each.local.T).max() for each in found]
     yield _worst(trial, MassTest.SYMMETRY, found, misses, "the mass is unsymmetric by {:.2g}")
     space = trial.scope.kinematics.dimension
@@ -76,13 +77,13 @@ def _basics(trial: Trial, found: Sequence[Weighed]) -> Iterator[Outcome]:
     yield _worst(trial, MassTest.POSITIVE, found, misses, "some motion has a mass of −{:.2g}")
 
 
-def _centre(trial: Trial, found: Sequence[Weighed]) -> Outcome:
+def _centre(trial: Trial, found: Sequence[MemberMass]) -> Outcome:
     misses = [np.abs(each.rigid - np.diag(each.rigid.diagonal())).max() for each in found]
     complaint = "a rigid translation and a turn about the middle are coupled by {:.2g}"
     return _worst(trial, MassTest.CENTRE, found, misses, complaint)
 
 
-def _distribution(trial: Trial, found: Sequence[Weighed]) -> Outcome:
+def _distribution(trial: Trial, found: Sequence[MemberMass]) -> Outcome:
     for each in found:
         if complaint := misplaced(each, 2 * trial.tolerance):
             message = f"For {each.body.label}, {complaint}."
@@ -93,7 +94,7 @@ def _distribution(trial: Trial, found: Sequence[Weighed]) -> Outcome:
     return Outcome(MassTest.INERTIA, "pass", kind, message=f"Its mass is {kind}.", note=True)
 
 
-def _same(trial: Trial, asked: Asked, case: Case, first: Sequence[Weighed]) -> Outcome:
+def _same(trial: Trial, asked: FeatureCase, case: Case, first: Sequence[MemberMass]) -> Outcome:
     """Scaled and in local axes, each matrix must be that of the member of its length along x."""
     found, misses = _weighed(trial, case), []
     for each in found:
@@ -114,9 +115,9 @@ def _same(trial: Trial, asked: Asked, case: Case, first: Sequence[Weighed]) -> O
 
 
 SERIES = [
-    Asked("mass", "members along x", with_density(_along_x)),
-    Asked("mass-again", "another density", with_density(_along_x, 0.6)),
-    Asked("mass-directions", "every direction", with_density(every_heading)),
+    FeatureCase("mass", "members along x", with_density(_along_x)),
+    FeatureCase("mass-again", "another density", with_density(_along_x, 0.6)),
+    FeatureCase("mass-directions", "every direction", with_density(every_heading)),
 ]
 SERIES += SERIES[0].in_units("millimetres", "micrometres")
 
@@ -134,12 +135,12 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
             if not trial.failures(MASS) and (other := trial.case(asked.name)):
                 yield _same(trial, asked, other, first)
         except NoResponse as missing:
-            refused = extremes.unanswered(MassTest.SAME, asked.title, missing)
-            yield refused if asked.units else missing.outcome(asked.title)
+            yield asked.unanswered(MassTest.SAME, missing)
 
 
 _RELEASED = [
-    Asked(f"mass-{each.name}", each.title, with_density(each.bodies)) for each in releases.ALONE
+    FeatureCase(f"mass-{each.name}", each.title, with_density(each.bodies))
+    for each in releases.ALONE
 ]
 
 

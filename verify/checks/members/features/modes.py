@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks import extremes
 from verify.checks import tolerances as shared
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
@@ -18,7 +17,7 @@ from verify.checks.members import tolerances
 from verify.checks.members.balance import subject_model
 from verify.checks.members.features.mass import with_density
 from verify.checks.members.features.releases import RELEASES
-from verify.checks.members.features.series import Asked, deferred
+from verify.checks.members.features.series import FeatureCase, deferred
 from verify.checks.members.frames import PLAIN
 from verify.checks.members.mechanics import bodies, masses
 from verify.checks.members.mechanics.formulations import Model, own_unknowns
@@ -126,11 +125,8 @@ def _banded(trial: Trial, case: Case, model: Model, title: str) -> Outcome:
     count, spread = len(found), np.ptp(sound, axis=0)
     zero = sound.max(axis=0) < tolerances.EIGENVALUE * sound.max()
     # Rounding in a measured matrix reaches the lowest modes times the condition number.
-    rounded = (
-        answered(trial, offered(trial)[0])[0].tolerance * len(case.request.cells) ** 3
-        if model.measured
-        else 0
-    )
+    rounded = answered(trial, offered(trial)[0])[0].tolerance if model.measured else 0
+    rounded *= len(case.request.cells) ** 3
     size = np.where(zero, sound[:, ~zero].min(), sound.max(axis=0))
     room = tolerances.BAND * spread + (10 * _tolerance(trial) + rounded) * size
     low, high = sound.min(axis=0) * ~zero - room, sound.max(axis=0) * ~zero + room
@@ -151,7 +147,7 @@ def fits_unreleased(trial: Trial, case: Case) -> bool:
     return not _banded(trial, replace(case, request=rigid), model, "").failed
 
 
-def _outcome(trial: Trial, asked: Asked, case: Case) -> Outcome:
+def _outcome(trial: Trial, asked: FeatureCase, case: Case) -> Outcome:
     found = trial.response(case)["eigenvalues"]
     if asked.units:
         first = trial.response(trial.plan.cases[_FIRST])["eigenvalues"]
@@ -172,7 +168,7 @@ def _outcome(trial: Trial, asked: Asked, case: Case) -> Outcome:
     return tried[0]
 
 
-def _judge(series: Sequence[Asked], trial: Trial) -> Iterator[Outcome]:
+def _judge(series: Sequence[FeatureCase], trial: Trial) -> Iterator[Outcome]:
     sound = False
     for asked in series:
         if (asked.units and not sound) or not (case := trial.case(asked.name)):
@@ -180,21 +176,20 @@ def _judge(series: Sequence[Asked], trial: Trial) -> Iterator[Outcome]:
         try:
             outcome = _outcome(trial, asked, case)
         except NoResponse as missing:
-            refused = extremes.unanswered(ModesTest.SCALED, asked.title, missing)
-            outcome = refused if asked.units else missing.outcome(asked.title)
+            outcome = asked.unanswered(ModesTest.SCALED, missing)
         sound = not outcome.failed and (sound or (asked.name, outcome.verdict) == (_FIRST, "pass"))
         yield replace(outcome, name=outcome.name or asked.title)
 
 
 SERIES = [
-    Asked(_FIRST, "a cantilever", with_density(_one)),
-    Asked("modes-axial", "axial modes", with_density(_along)),
-    Asked("modes-twins", "repeated eigenvalues", with_density(_twins, 0.6)),
-    Asked("modes-free", "a free body", with_density(_free)),
-    Asked("modes-square", "a square section", with_density(_square)),
+    FeatureCase(_FIRST, "a cantilever", with_density(_one)),
+    FeatureCase("modes-axial", "axial modes", with_density(_along)),
+    FeatureCase("modes-twins", "repeated eigenvalues", with_density(_twins, 0.6)),
+    FeatureCase("modes-free", "a free body", with_density(_free)),
+    FeatureCase("modes-square", "a square section", with_density(_square)),
 ]
 SERIES += SERIES[0].in_units("millimetres", "micrometres")
-_RELEASED = [Asked("modes-hinges", "pinned members", with_density(_hinged))]
+_RELEASED = [FeatureCase("modes-hinges", "pinned members", with_density(_hinged))]
 
 MODES = Rung(
     "modes", ("modes",), partial(deferred, SERIES), partial(_judge, SERIES), ("modes",), PLAIN

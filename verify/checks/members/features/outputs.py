@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks import extremes
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import Common, NoResponse, Outcome, Test, within
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.members.balance import Answer, answers, figure_of, subject_model
 from verify.checks.members.features import loads, releases
-from verify.checks.members.features.series import Asked, Bodies, deferred
+from verify.checks.members.features.series import Bodies, FeatureCase, deferred
 from verify.checks.members.frames import PLAIN, loaded_girder
 from verify.checks.members.mechanics import bodies, diagrams
 from verify.checks.members.mechanics.formulations import Unmeasured
@@ -40,7 +39,7 @@ _OF_BEAMS = (OutputTest.END_FORCES, OutputTest.SECTION_FORCES, OutputTest.DEFLEC
 
 
 @dataclass(frozen=True, eq=False)
-class Reported:
+class MemberOutput:
     """One body's output, and the sound one that is nearest. The last axis has the components."""
 
     answer: Answer
@@ -60,14 +59,16 @@ class Reported:
         return not self.misses.max() <= self.answer.allowed
 
 
-def _reported(answer: Answer, response: Mapping[str, Any]) -> Iterator[tuple[OutputTest, Reported]]:
+def _reported(
+    answer: Answer, response: Mapping[str, Any]
+) -> Iterator[tuple[OutputTest, MemberOutput]]:
     """For each key that the response has."""
     frame, body = answer.frame, answer.body
     forces, largest = frame.reactions(answer.values, answer.rule)
     members, sizes = frame.members, largest * frame.arms
     if "reactions" in response:
         found = response["reactions"][body.nodes.rows]
-        yield OutputTest.REACTIONS, Reported(answer, found, forces * body.problem.fixed, sizes)
+        yield OutputTest.REACTIONS, MemberOutput(answer, found, forces * body.problem.fixed, sizes)
     given = {
         test: response[test.value][body.cells.rows] for test in _OF_BEAMS if test.value in response
     }
@@ -80,25 +81,16 @@ def _reported(answer: Answer, response: Mapping[str, Any]) -> Iterator[tuple[Out
         far = np.array(
             [*map(partial(diagrams.resultants, stations=np.ones(1)), members, found[:, 0])]
         )
-        yield OutputTest.EQUILIBRIUM, Reported(answer, found[:, 1:], far, sizes)
-        yield OutputTest.END_FORCES, Reported(answer, found, ends, sizes)
+        yield OutputTest.EQUILIBRIUM, MemberOutput(answer, found[:, 1:], far, sizes)
+        yield OutputTest.END_FORCES, MemberOutput(answer, found, ends, sizes)
     reach = np.abs(np.reshape(motions, (-1, len(sizes))) * frame.arms).max()
-    for test, sound, size in (
-        (
-            OutputTest.SECTION_FORCES,
-            map(diagrams.section_forces, members, motions, ends[:, 0]),
-            sizes,
-        ),
-        (
-            OutputTest.DEFLECTIONS,
-            map(partial(diagrams.deflections, rule=answer.rule), members, motions),
-            reach,
-        ),
-    ):
+    forces_along = map(diagrams.section_forces, members, motions, ends[:, 0])
+    lines = map(partial(diagrams.deflections, rule=answer.rule), members, motions)
+    for test, sound, size in zip(_OF_BEAMS[1:], (forces_along, lines), (sizes, reach), strict=True):
         if test in given:
             nearest = map(partial(_nearest, sizes=size, allowed=answer.allowed), given[test], sound)
             expected, variants = zip(*nearest, strict=True)
-            yield test, Reported(answer, given[test], np.array(expected), size, any(variants))
+            yield test, MemberOutput(answer, given[test], np.array(expected), size, any(variants))
 
 
 def _nearest(
@@ -113,19 +105,16 @@ def _nearest(
     return first, False
 
 
-def _outcome(test: OutputTest, found: Sequence[Reported], title: str) -> Outcome:
+def _outcome(test: OutputTest, found: Sequence[MemberOutput], title: str) -> Outcome:
     wrong = [each for each in found if each.wrong]
     shown = wrong[0] if wrong else max(found, key=lambda each: each.misses.max())
     at, answer = np.unravel_index(shown.misses.argmax(), shown.found.shape), shown.answer
     unknown, key = answer.frame.model.kinematics.unknowns[at[-1]], f"`{test.value}`"
     place = ""
-    if test in _OF_BEAMS:
-        ends = test is OutputTest.END_FORCES
-        place = (
-            f" at the {('first', 'second')[at[1]]} end"
-            if ends
-            else f" at station {STATIONS[at[1]]:g}"
-        )
+    if test is OutputTest.END_FORCES:
+        place = f" at the {('first', 'second')[at[1]]} end"
+    elif test in _OF_BEAMS:
+        place = f" at station {STATIONS[at[1]]:g}"
     elif test is OutputTest.EQUILIBRIUM:
         key = "the `end_forces` do not hold a member and its loads in equilibrium: its second end"
     given, right = (
@@ -145,7 +134,7 @@ def _outcome(test: OutputTest, found: Sequence[Reported], title: str) -> Outcome
     return replace(outcome, detail=found)
 
 
-def _of_case(trial: Trial, case: Case, asked: Asked) -> Iterator[Outcome]:
+def _of_case(trial: Trial, case: Case, asked: FeatureCase) -> Iterator[Outcome]:
     """Raises NoResponse or Unmeasured."""
     response = trial.response(case)
     if not (model := subject_model(trial)):
@@ -161,7 +150,7 @@ def _of_case(trial: Trial, case: Case, asked: Asked) -> Iterator[Outcome]:
         yield _outcome(test, [each[test] for each in reports], asked.title)
 
 
-def _judge(series: Sequence[Asked], trial: Trial) -> Iterator[Outcome]:
+def _judge(series: Sequence[FeatureCase], trial: Trial) -> Iterator[Outcome]:
     answered, seen, failed = False, set(), False
     for asked in series:
         if (failed and asked.units) or not (case := asked.case(trial)):
@@ -173,8 +162,7 @@ def _judge(series: Sequence[Asked], trial: Trial) -> Iterator[Outcome]:
                 yield outcome
             answered = True
         except NoResponse as missing:
-            refused = extremes.unanswered(OutputTest.SOLUTION, asked.title, missing)
-            yield refused if asked.units else missing.outcome(asked.title)
+            yield asked.unanswered(OutputTest.SOLUTION, missing)
         except Unmeasured as reason:
             yield Outcome(OutputTest.SOLUTION, "skipped", message=str(reason), name=asked.title)
     wanted = [OutputTest.REACTIONS, *_OF_BEAMS * (trial.scope.physics.name != "truss")]
@@ -207,17 +195,17 @@ def _every_other(make: Bodies, scope: Scope) -> dict[str, Message]:
     return {k: v for number, (k, v) in enumerate(make(scope).items()) if number % 4 in (0, 3)}
 
 
-def _halved(series: Sequence[Asked]) -> list[Asked]:
+def _halved(series: Sequence[FeatureCase]) -> list[FeatureCase]:
     return [each._replace(bodies=partial(_every_other, each.bodies)) for each in series]
 
 
-def _rung(name: str, series: Sequence[Asked], others: Sequence[Rung], *features: str) -> Rung:
+def _rung(name: str, series: Sequence[FeatureCase], others: Sequence[Rung], *features: str) -> Rung:
     own = [each._replace(name=f"outputs-{each.name}") for each in series]
     cases, judge = partial(deferred, own, stations=STATIONS), partial(_judge, own)
     return Rung(name, ("solve",), cases, judge, (*features, "outputs"), (*PLAIN, *others))
 
 
-NODAL = [Asked("nodal", "nodal loads", _girders)]
+NODAL = [FeatureCase("nodal", "nodal loads", _girders)]
 NODAL += NODAL[0].in_units("millimetres", "micrometres")
 OUTPUTS = _rung("outputs", NODAL, ())
 OF_LOADS = _rung(

@@ -8,7 +8,7 @@ import numpy as np
 from verify.checks import extremes
 from verify.checks.engine.scope import Scope
 from verify.checks.members.features import loads
-from verify.checks.members.features.series import Asked, balance_rung
+from verify.checks.members.features.series import FeatureCase, balance_rung
 from verify.checks.members.frames import PLAIN
 from verify.checks.members.mechanics import bodies
 from verify.checks.members.probes import OPERATIONS
@@ -68,7 +68,8 @@ def jointed(
 
 
 ALONE = [
-    Asked(f"released-{k}", title, partial(jointed, k, (), ())) for k, (title, _) in KINDS.items()
+    FeatureCase(f"released-{k}", title, partial(jointed, k, (), ()))
+    for k, (title, _) in KINDS.items()
 ]
 SERIES = [
     each._replace(name=extremes.case_name(operation, each.name))
@@ -77,9 +78,11 @@ SERIES = [
 ]
 
 
-def _loaded(kind: str, stem: str, about: str, names: Sequence[str], ways: Sequence[str]) -> Asked:
+def _loaded(
+    kind: str, stem: str, about: str, names: Sequence[str], ways: Sequence[str]
+) -> FeatureCase:
     title = f"{KINDS[kind][0]} under {about}"
-    return Asked(f"released-{kind}-{stem}", title, partial(jointed, kind, names, ways))
+    return FeatureCase(f"released-{kind}-{stem}", title, partial(jointed, kind, names, ways))
 
 
 _LOCAL, _GLOBAL = loads.AXES[:1], loads.AXES[1:]

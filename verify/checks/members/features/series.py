@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verify.checks import extremes
 from verify.checks.engine.cases import Case, Deferred, operation_of
-from verify.checks.engine.outcomes import Outcome
+from verify.checks.engine.outcomes import NoResponse, Outcome, Test
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.members.balance import Answer, answers_of, judged, load_rules
@@ -20,17 +21,18 @@ from verify.protocol.message import Message
 Bodies = Callable[[Scope], dict[str, Message]]
 
 
-class Asked(NamedTuple):
+class FeatureCase(NamedTuple):
+    """One request of a feature, to be built for any element and physics."""
+
     name: str
-    """Of its case."""
     title: str
     bodies: Bodies
     units: Units | None = None
     """If it is in these, it may be refused."""
 
-    def in_units(self, *systems: str) -> list["Asked"]:
+    def in_units(self, *systems: str) -> list["FeatureCase"]:
         return [
-            Asked(
+            FeatureCase(
                 f"{self.name}-{name}",
                 f"{self.title} in {SYSTEMS[name].about}",
                 self.bodies,
@@ -44,6 +46,11 @@ class Asked(NamedTuple):
         ordinary = trial.responses.get(self.name.rpartition("-")[0])
         return trial.case(self.name) if not self.units or isinstance(ordinary, dict) else None
 
+    def unanswered(self, test: Test, missing: NoResponse) -> Outcome:
+        if self.units:
+            return extremes.unanswered(test, self.title, missing)
+        return missing.outcome(self.title)
+
     def build(self, keys: Mapping[str, object], scope: Scope) -> Case | None:
         operation = operation_of(self.name)
         if (operation == "solve" and scope.loads == "none") or not (found := self.bodies(scope)):
@@ -54,7 +61,7 @@ class Asked(NamedTuple):
         return bodies.case(self.name, found, operation, **keys if beams else {})
 
 
-def deferred(series: Sequence[Asked], scope: Scope, **keys: object) -> Iterator[Deferred]:
+def deferred(series: Sequence[FeatureCase], scope: Scope, **keys: object) -> Iterator[Deferred]:
     """`keys` are added to each request of a beam."""
     return (Deferred(each.name, partial(each.build, keys)) for each in series)
 
@@ -71,7 +78,7 @@ def _borrowed(found: Sequence[Answer]) -> float:
     return float(max(shares))
 
 
-def _in_balance(series: Sequence[Asked], trial: Trial) -> Iterator[Outcome]:
+def _in_balance(series: Sequence[FeatureCase], trial: Trial) -> Iterator[Outcome]:
     """Other units are not tried once ordinary ones have failed."""
     failed = noted = False
     operations = {operation_of(each.name) for each in series}
@@ -95,7 +102,7 @@ def _in_balance(series: Sequence[Asked], trial: Trial) -> Iterator[Outcome]:
 
 
 def balance_rung(
-    name: str, series: Sequence[Asked], features: tuple[str, ...], rests_on: tuple[Rung, ...]
+    name: str, series: Sequence[FeatureCase], features: tuple[str, ...], rests_on: tuple[Rung, ...]
 ) -> Rung:
     operations = tuple(dict.fromkeys(operation_of(each.name) for each in series))
     cases, judge = partial(deferred, series), partial(_in_balance, series)

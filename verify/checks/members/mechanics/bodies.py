@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.transform import Rotation
 
 from verify.arrays import Bools, Floats
 from verify.checks.engine.cases import Case
@@ -14,6 +13,7 @@ from verify.checks.engine.scope import Scope
 from verify.checks.members.mechanics.frame import kinematics_of, level_normals
 from verify.checks.structures.cases import alone, as_operation, case_of, request_on, supports
 from verify.elements.mesh import Mesh
+from verify.physics.tensors import rotation
 from verify.protocol.message import Message
 
 LENGTHS = (2.3, 3.2, 3.9)
@@ -29,8 +29,8 @@ def material(scope: Scope) -> dict[str, float]:
 
 def skew(scope: Scope) -> Floats:
     """[3, 3]: rows at no simple angle to an axis, which keep a plane frame in its plane."""
-    turn = [0.5, -0.8, 0.65] if scope.kinematics.dimension == 3 else [0.0, 0.0, 0.65]
-    return np.asarray(Rotation.from_rotvec(turn).as_matrix().T)
+    axis = np.array([0.5, -0.8, 0.65] if scope.kinematics.dimension == 3 else [0.0, 0.0, 0.65])
+    return rotation(axis, float(np.linalg.norm(axis))).T
 
 
 def arbitrary(shape: Sequence[int], seed: int = 0) -> Floats:

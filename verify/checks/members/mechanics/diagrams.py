@@ -22,9 +22,8 @@ def resultants(member: Member, first_end: Floats, stations: Floats) -> Floats:
     places, forces = np.append(-0.0, places), np.vstack([start, forces])
     levers = theory.carried(member.length * (places - stations[:, None]))
     before = places <= stations[:, None]
-    return np.asarray(-np.einsum("kj,kjts,jt->ks", before, levers, forces))[
-        :, member.model.kinematics.places
-    ]
+    found = -np.einsum("kj,kjts,jt->ks", before, levers, forces)
+    return np.asarray(found[:, member.model.kinematics.places])
 
 
 def section_forces(member: Member, motion: Floats, first_end: Floats) -> Iterator[Floats]:
@@ -39,12 +38,9 @@ def section_forces(member: Member, motion: Floats, first_end: Floats) -> Iterato
         return
     own, kept = own_unknowns(model.kinematics, model.nodes), model.kinematics.places
     points = (np.polynomial.legendre.leggauss(model.nodes - 1)[0] + 1) / 2
-    direct, sampled = (
-        (theory.strain_matrix(at, member.length, model.nodes)[..., own] @ motion * member.rigidity)[
-            :, kept
-        ]
-        for at in (stations, points)
-    )
+    strains = theory.strain_matrix(np.append(stations, points), member.length, model.nodes)
+    forces = (strains[..., own] @ motion * member.rigidity)[:, kept]
+    direct, sampled = np.split(forces, [len(stations)])
     yield direct
     yield np.vander(stations, len(points)) @ np.linalg.solve(np.vander(points), sampled)
 

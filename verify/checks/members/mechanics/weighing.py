@@ -19,7 +19,7 @@ _PLANE_NAMES = ("x-y", "x-z")
 
 
 @dataclass(frozen=True, eq=False)
-class Weighed:
+class MemberMass:
     body: Body
     request: Message
     cell: int
@@ -48,10 +48,8 @@ class Weighed:
     def local(self) -> Floats:
         """Scaled, in local axes, and with zeros for the unknowns that the physics lacks."""
         axes = local_axes(self.request)[1][self.cell]
-        turn, whole = (
-            turning(kinematics_of(self.request), axes, self.nodes),
-            np.zeros([6 * self.nodes] * 2),
-        )
+        turn = turning(kinematics_of(self.request), axes, self.nodes)
+        whole = np.zeros([6 * self.nodes] * 2)
         whole[np.ix_(self.own, self.own)] = turn @ self.given @ turn.T
         return self.scaled(whole)
 
@@ -76,7 +74,7 @@ def _spread_soundly(share: float, tolerance: float) -> bool:
     return abs(share) <= tolerance or 1 / 12 - tolerance <= share <= 1 / 4 + tolerance
 
 
-def _blended(weighed: Weighed, plane: tuple[int, int], tolerance: float) -> bool:
+def _blended(weighed: MemberMass, plane: tuple[int, int], tolerance: float) -> bool:
     """Whether in this plane it is a consistent mass, with a share of it lumped."""
     rows = np.add.outer(6 * np.arange(weighed.nodes), plane).ravel()
     material, block = weighed.request.material, np.ix_(rows, rows)
@@ -95,7 +93,7 @@ def _blended(weighed: Weighed, plane: tuple[int, int], tolerance: float) -> bool
     return False
 
 
-def misplaced(weighed: Weighed, tolerance: float) -> str:
+def misplaced(weighed: MemberMass, tolerance: float) -> str:
     """What is wrong with the way in which its mass is spread, if anything."""
     kept, material = kinematics_of(weighed.request), weighed.request.material
     offsets = np.array(theory.NODE_PLACES[: weighed.nodes]) - 0.5

@@ -12,11 +12,10 @@ from verify.checks.shells.extremes.units import UNITS
 from verify.checks.shells.mechanics import patch_tests as make
 from verify.checks.shells.mechanics.answers import routes, unanswered
 from verify.checks.shells.mechanics.batches import ROUTES, Batch, cases_of, is_shell
-from verify.checks.shells.mechanics.sheets import MATERIAL, Stage, block
+from verify.checks.shells.mechanics.sheets import MATERIAL, Geometry, block
 from verify.checks.shells.mechanics.states import UNIT_STRAINS
 from verify.checks.shells.patches import patches_of
 from verify.elements.lagrange import Element
-from verify.protocol.failures import NotFinite
 
 _RATIOS = (0.0, -0.6, 0.4995)
 
@@ -28,7 +27,7 @@ class RangeTest(Test):
 @cache
 def _batch(element: Element, shell: bool, nu: float) -> Batch:
     """Refined rectangles bend along their sides, where both theories take the same moments."""
-    sheet, material = block(element, Stage.RECTANGULAR), MATERIAL | {"nu": nu}
+    sheet, material = block(element, Geometry.RECTANGULAR), MATERIAL | {"nu": nu}
     small = replace(sheet.scaled(tolerances.REFINED), name="refined rectangles")
     bent = make.bent_by_moments(small, "moments that bend along y", UNIT_STRAINS[1], material)
     pulled = make.pulled(sheet, "a pull along y", UNIT_STRAINS[1], material)
@@ -47,9 +46,8 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
         try:
             misses = [make.miss_of(trial, batch, p, route) for p in patches_of(batch, *make.State)]
         except NoResponse as missing:
-            yield unanswered(
-                missing, f"with {name}", extreme=not isinstance(missing.reason, NotFinite)
-            )
+            found = unanswered(RangeTest.POISSON, f"with {name}", missing)
+            yield found if found.crashed else replace(found, cause="constitutive")
             continue
         found = make.judged(RangeTest.POISSON, misses, name)
         message = f"It is right with ν = {MATERIAL['nu']}, but not with {name}. {found.message}"

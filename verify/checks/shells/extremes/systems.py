@@ -14,7 +14,7 @@ from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Trial
 from verify.checks.shells import tolerances
 from verify.checks.shells.invariance import clamped
-from verify.checks.shells.loads import PRESSURE, WEIGHT, takes_fields
+from verify.checks.shells.loads import field_loads, takes_fields
 from verify.checks.shells.matrices import difference, without_drilling
 from verify.checks.shells.mechanics import patch_tests as make
 from verify.checks.shells.mechanics.answers import (
@@ -28,7 +28,6 @@ from verify.checks.shells.mechanics.batches import Batch, Specimen, is_shell
 from verify.checks.shells.mechanics.sheets import MATERIAL, SIZE, distorted_block
 from verify.checks.tolerances import EXTREME, far_from_the_origin
 from verify.elements.lagrange import Element
-from verify.protocol.failures import NotFinite
 
 _MOVED, _LOADED, _PRESSED = "a moved rim", "nodal forces", "pressure"
 
@@ -78,8 +77,8 @@ def _batches(element: Element, shell: bool, units: Units) -> dict[str, Batch]:
         _MOVED, sheet, make.translation(plain).held, field * units.lengths * units.strain
     )
     stress = units.modulus * units.strain
-    loads = {"pressure": PRESSURE * stress, "body_force": WEIGHT * stress / units.length}
-    loads = loads if shell else {"pressure": loads["pressure"]}
+    factors = {"pressure": stress, "body_force": stress / units.length}
+    loads = {key: value * factors[key] for key, value in field_loads(shell).items()}
     first = Batch(units.name, [moved], units.material, origin=units.distance * SIZE)
     second = replace(
         first, specimens=[replace(loaded, sheet=sheet, forces=forces)], routes=("solve",)
@@ -122,7 +121,7 @@ def compared(
     """The answers in the second units against those in the first. An `extreme` may be refused."""
     sheet = batches(trial.scope, PLAIN)[_MOVED].sheets[0]
     allowed = EXTREME + tolerances.of_a_solution(trial.precision)
-    allowed += tolerances.FALLS * far_from_the_origin(second.distance, trial.precision)
+    allowed += 10 * far_from_the_origin(second.distance, trial.precision)
     for load, expected in answers(trial, first).items():
         name = f"{second.about}, {load or 'matrices'}"
         if isinstance(expected, NoResponse):
@@ -134,13 +133,8 @@ def compared(
         try:
             found, body = _answer(trial, second, load)
         except NoResponse as missing:
-            wrong = extreme and isinstance(missing.reason, NotFinite)
-            outcome = unanswered(missing, second.about, extreme=extreme and not wrong)
-            yield (
-                replace(outcome, test=test, message=second.sentence(str(missing.reason)))
-                if wrong
-                else outcome
-            )
+            about = second.about
+            yield unanswered(test, about, missing) if extreme else missing.outcome(about)
             continue
         miss = (distance if load else difference)(sheet, found, expected)
         what = f"its solution under {load} is" if load else "its matrices are"

@@ -16,7 +16,7 @@ from verify.checks.shells.features.mass import HEAVY
 from verify.checks.shells.mechanics import states
 from verify.checks.shells.mechanics.answers import planned_case, unanswered
 from verify.checks.shells.mechanics.batches import is_shell, mesh_of, places
-from verify.checks.shells.mechanics.sheets import RX, RY, RZ, Sheet, Stage, U, V, W, block
+from verify.checks.shells.mechanics.sheets import RX, RY, RZ, Geometry, Sheet, U, V, W, block
 from verify.checks.shells.rates import RATES, factor_in_use
 from verify.checks.structures.cases import request_on, supports
 from verify.checks.tolerances import EXTREME
@@ -47,7 +47,7 @@ def _square(name: str, intervals: int, scope: Scope, rescaled: bool = False) -> 
     mesh = box_mesh(scope.element, intervals // scope.element.degree)
     length, modulus, density = (_LENGTH, _MODULUS, _DENSITY) if rescaled else (1, 1, 1)
     nodes = mesh.nodes * _SPAN * length
-    sheet = Sheet(name, Stage.RECTANGULAR, Mesh(mesh.element, nodes, mesh.cells, mesh.groups))
+    sheet = Sheet(name, Geometry.RECTANGULAR, Mesh(mesh.element, nodes, mesh.cells, mesh.groups))
     held = sheet.holding(U, V, RZ)
     for side, turning in {"left": RX, "right": RX, "bottom": RY, "top": RY}.items():
         held[sheet.side(side)[:, None], [W, turning]] = True
@@ -58,7 +58,7 @@ def _square(name: str, intervals: int, scope: Scope, rescaled: bool = False) -> 
 
 def _free(scope: Scope) -> Case:
     """Drilling may have neither mass nor stiffness, so it is held, and the spin with it."""
-    sheet = block(scope.element, Stage.RECTANGULAR, 6 // scope.element.degree)
+    sheet = block(scope.element, Geometry.RECTANGULAR, 6 // scope.element.degree)
     return _case("modes-free", scope, sheet, sheet.holding(RZ), 12, HEAVY)
 
 
@@ -73,10 +73,8 @@ def closed_form(factor: float, rotary: bool) -> Floats:
     """The lower root of Mindlin's equation of frequency, for each pair of half waves."""
     waves = np.sum((np.pi * _HALF_WAVES / _SPAN) ** 2, axis=1)
     mass, rigidity = HEAVY["density"] * HEAVY["thickness"], states.rigidity(HEAVY)
-    turning, give = (
-        rotary * mass * HEAVY["thickness"] ** 2 / 12,
-        1 / (factor * states.shear_rigidity(HEAVY)),
-    )
+    turning = rotary * mass * HEAVY["thickness"] ** 2 / 12
+    give = 1 / (factor * states.shear_rigidity(HEAVY))
     first, last = mass * turning * give, rigidity * waves**2
     middle = mass * (1 + rigidity * waves * give) + turning * waves
     return np.asarray(2 * last / (middle + np.sqrt(middle**2 - 4 * first * last)))
@@ -89,9 +87,8 @@ def _eigenvalues(trial: Trial, name: str) -> tuple[Floats, Case]:
 
 
 def _spectrum(trial: Trial) -> Outcome:
-    (coarse, _), (fine, case) = (
-        _eigenvalues(trial, f"modes-{each}") for each in ("coarse", "fine")
-    )
+    coarse, _ = _eigenvalues(trial, "modes-coarse")
+    fine, case = _eigenvalues(trial, "modes-fine")
     try:
         factors = [factor_in_use(trial)]
     except NoResponse:
@@ -117,15 +114,10 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
         expected = _eigenvalues(trial, "modes-coarse")[0] * _MODULUS / _DENSITY / _LENGTH**2
         miss = float(np.abs(scaled - expected).max() / (np.abs(expected).max() + 1e-300))
         complaint = f"In other units its eigenvalues are off by {miss:.2g}."
-        yield within(
-            ModeTest.UNITS,
-            miss,
-            EXTREME + tolerances.of_a_solution(trial.precision),
-            complaint,
-            case,
-        )
+        allowed = EXTREME + tolerances.of_a_solution(trial.precision)
+        yield within(ModeTest.UNITS, miss, allowed, complaint, case)
     except NoResponse as missing:
-        yield unanswered(missing, "modes in other units", extreme=True)
+        yield unanswered(ModeTest.UNITS, "modes in other units", missing)
     found, case = _eigenvalues(trial, "modes-free")
     rigid = 5 if is_shell(trial.scope) else 3
     size = float(np.abs(found[:rigid]).max() / closed_form(np.inf, False)[0])

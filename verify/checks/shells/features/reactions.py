@@ -13,7 +13,7 @@ from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.shells import tolerances
 from verify.checks.shells.invariance import clamped
-from verify.checks.shells.loads import PRESSURE, WEIGHT, takes_fields
+from verify.checks.shells.loads import PRESSURE, WEIGHT, field_loads, takes_fields
 from verify.checks.shells.matrices import rigid_motions
 from verify.checks.shells.mechanics import patch_tests as make
 from verify.checks.shells.mechanics import states
@@ -31,7 +31,7 @@ from verify.checks.shells.mechanics.sheets import (
     RX,
     RZ,
     SKEW,
-    Stage,
+    Geometry,
     block,
     distorted_block,
     surface_forces,
@@ -59,16 +59,13 @@ def _batches(element: Element, shell: bool, fields: bool) -> list[Batch]:
     flat = distorted_block(element)
     loaded = [clamped(each) for each in [flat, *[flat.lying(SKEW)] * shell]]
     # A clamped side is statically determinate in sum only, so a patch shows each node's share.
-    tidy = block(element, Stage.RECTANGULAR)
+    tidy = block(element, Geometry.RECTANGULAR)
     pulled = make.pulled(tidy, "a stretched rim", states.MIXED_STRAIN)
     stretched = replace(pulled, held=pulled.held | tidy.rim[:, None], forces=None)
     batches = [Batch("reactions", loaded + [stretched] * shell, routes=("solve",))]
-    loads = {"pressure": PRESSURE} | ({"body_force": WEIGHT} if shell else {})
     # On equal cells, every sound lumping has the right centre.
-    return (
-        batches
-        + [Batch("reactions-fields", [clamped(tidy)], routes=("solve",), loads=loads)] * fields
-    )
+    pressed = Batch("reactions-fields", [clamped(tidy)], MATERIAL, ("solve",), field_loads(shell))
+    return batches + [pressed] * fields
 
 
 def _planned(scope: Scope) -> list[Batch]:
@@ -84,7 +81,7 @@ def _judged(trial: Trial, batch: Batch, specimen: Specimen) -> Iterator[Outcome]
         return
     sheet, given = specimen.sheet, widened(trial.scope, response["reactions"][body.nodes.rows])
     reactions, allowed = sheet.in_own_axes(given), 10 * tolerances.of_a_solution(trial.precision)
-    weights = np.repeat([1, 1 / sheet.cell_size], 3)
+    weights = sheet.per_length
     title = f"{specimen.title}{', with pressure' * bool(batch.loads)}"
     if specimen.forces is None:
         expected = make.pulled(sheet, "", states.MIXED_STRAIN).forces

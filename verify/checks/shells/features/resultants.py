@@ -9,7 +9,7 @@ import numpy as np
 
 from verify.arrays import Floats, Ints
 from verify.checks.engine.cases import Body
-from verify.checks.engine.outcomes import Outcome, Test, within
+from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.shells import tolerances
@@ -21,14 +21,16 @@ from verify.checks.shells.mechanics.sheets import (
     MATERIAL,
     SIZE,
     SKEW,
+    Geometry,
     Sheet,
-    Stage,
     block,
     distorted_block,
 )
 from verify.checks.shells.patches import ELEMENT
+from verify.checks.shells.warp import warped_cells
 from verify.elements.lagrange import Element
 from verify.physics.structures import in_space
+from verify.protocol.failures import Unsupported
 
 _KEYS = {"moments": states.moments, "membrane_forces": states.membrane_forces}
 _STRAINS = {
@@ -43,7 +45,7 @@ class OutputTest(Test):
     VARYING = "varying"
 
 
-class Compared(NamedTuple):
+class Tensors(NamedTuple):
     """Tensors [k, 3, 3] in global axes."""
 
     key: str
@@ -52,7 +54,7 @@ class Compared(NamedTuple):
     expected: Floats
 
 
-class _Sampled(NamedTuple):
+class _StressPoints(NamedTuple):
     points: Floats
     """[k, 3], in the sheet's own axes."""
     cells: Ints
@@ -74,29 +76,37 @@ def _varying(sheet: Sheet, axis: int, shell: bool) -> Specimen:
     return _held(f"resultants along {'xy'[axis]} that vary", sheet, values)
 
 
+def _uniform(sheet: Sheet, shell: bool) -> Specimen:
+    values = states.bent(sheet, _STRAINS["moments"])
+    values += states.stretched(sheet, _STRAINS["membrane_forces"]) * shell
+    return _held("constant resultants", sheet, values)
+
+
 @cache
-def _batches(element: Element, shell: bool) -> tuple[Batch, Batch]:
-    flat, tidy = distorted_block(element), block(element, Stage.RECTANGULAR)
-    constant = []
-    for sheet in [flat, *[flat.lying("facing −z"), flat.lying(SKEW)] * shell]:
-        values = states.bent(sheet, _STRAINS["moments"])
-        values += states.stretched(sheet, _STRAINS["membrane_forces"]) * shell
-        constant.append(_held("constant resultants", sheet, values))
-    varying = [_varying(tidy, axis, shell) for axis in (0, 1)]
-    # Some solvers refuse a system without unknowns.
-    spare = [translation(tidy)]
-    return (
-        Batch("resultants", constant + spare, routes=("solve",)),
-        Batch("varying", varying + spare, MATERIAL | {"nu": 0.0}, ("solve",)),
-    )
+def _batches(element: Element, shell: bool) -> list[Batch]:
+    """Each ends with a spare patch, since some solvers refuse a system without unknowns."""
+    flat, tidy = distorted_block(element), block(element, Geometry.RECTANGULAR)
+    sheets = [flat, *[flat.lying("facing −z"), flat.lying(SKEW)] * shell]
+    groups = [
+        ("resultants", [_uniform(each, shell) for each in sheets], MATERIAL),
+        ("varying", [_varying(tidy, axis, shell) for axis in (0, 1)], MATERIAL | {"nu": 0.0}),
+        ("warped-resultants", [_uniform(e, shell) for e in warped_cells(element, shell)], MATERIAL),
+    ]
+    return [
+        Batch(name, [*specimens, translation(tidy)], material, ("solve",))
+        for name, specimens, material in groups
+        if specimens
+    ]
 
 
-def _planned(scope: Scope) -> tuple[Batch, Batch]:
+def _planned(scope: Scope) -> list[Batch]:
     return _batches(scope.element, is_shell(scope))
 
 
-def _sampled(trial: Trial, batch: Batch, specimen: Specimen) -> _Sampled:
+def _sampled(trial: Trial, batch: Batch, specimen: Specimen) -> _StressPoints:
     response, body = response_for(trial, batch, specimen)
+    if "stress_cells" not in response:
+        raise NoResponse(trial.plan.holding(body), Unsupported("it returns no resultants there"))
     sheet, own = specimen.sheet, body.cells.holds(response["stress_cells"])
     origin = body.mesh.nodes[0] - mesh_of(trial.scope, sheet).nodes[0]
     points = in_space(response["stress_points"][own] - origin) @ sheet.frame.T
@@ -105,24 +115,23 @@ def _sampled(trial: Trial, batch: Batch, specimen: Specimen) -> _Sampled:
         for key in _KEYS
         if key in response and (key == "moments" or is_shell(trial.scope))
     }
-    return _Sampled(points, response["stress_cells"][own] - body.cells.start, tensors, body)
+    return _StressPoints(points, response["stress_cells"][own] - body.cells.start, tensors, body)
 
 
-def _outside(sheet: Sheet, found: _Sampled) -> float:
+def _outside(sheet: Sheet, found: _StressPoints) -> float:
     """How far the worst point is from its cell, in cells."""
     if not len(found.cells):
         return np.inf
     corners = sheet.mesh.nodes[sheet.mesh.joints[found.cells]]
     edges, arms = np.roll(corners, -1, axis=1) - corners, found.points[:, None, :2] - corners
-    beyond = (edges[..., 1] * arms[..., 0] - edges[..., 0] * arms[..., 1]) / np.linalg.norm(
-        edges, axis=-1
-    )
+    beyond = edges[..., 1] * arms[..., 0] - edges[..., 0] * arms[..., 1]
+    beyond /= np.linalg.norm(edges, axis=-1)
     return float(max(beyond.max(), np.abs(found.points[:, 2]).max()) / sheet.cell_size)
 
 
 def _constant(trial: Trial, batch: Batch, specimen: Specimen) -> Iterator[Outcome]:
     found, sheet = _sampled(trial, batch, specimen), specimen.sheet
-    allowed = 10 * tolerances.of_a_solution(trial.precision)
+    allowed = 10 * tolerances.of_a_solution(trial.precision) + tolerances.tilt(sheet.warp)
     outside = min(_outside(sheet, found), 1e9)
     complaint = f"On cells “{sheet.name}”, a stress point lies {outside:.2g} cells outside its own."
     complaint = complaint if len(found.cells) else f"The cells “{sheet.name}” have no stress point."
@@ -136,7 +145,7 @@ def _constant(trial: Trial, batch: Batch, specimen: Specimen) -> Iterator[Outcom
         outcome = within(
             OutputTest.CONSTANT, miss, allowed, complaint, found.body, f"{key}, {sheet.name}"
         )
-        yield replace(outcome, detail=Compared(key, sheet, tensors, expected))
+        yield replace(outcome, detail=Tensors(key, sheet, tensors, expected))
 
 
 def _linear(trial: Trial, batch: Batch, axis: int) -> Iterator[Outcome]:
@@ -149,35 +158,24 @@ def _linear(trial: Trial, batch: Batch, axis: int) -> Iterator[Outcome]:
     same = found.cells[:, None] == found.cells
     for key, tensors in found.tensors.items():
         slope = AMPLITUDE / SIZE ** (1 + (key == "moments"))
-        given = (
-            tensors[:, axis, axis]
-            / _KEYS[key](slope * states.UNIT_STRAINS[0], batch.material)[0, 0]
-        )
+        unit = _KEYS[key](slope * states.UNIT_STRAINS[0], batch.material)[0, 0]
+        given = tensors[:, axis, axis] / unit
         height = np.ptp(sheet.mesh.nodes[sheet.mesh.cells[0], 1 - axis])
         error, spread = (each - same @ each / same.sum(axis=1) for each in (given - across, across))
         noise = tolerances.of_a_solution(trial.precision) * height * len(across)
-        inner = (
-            np.linalg.norm(error) / (np.linalg.norm(spread) + noise)
-            if np.abs(spread).max() > noise
-            else 0
-        )
+        inner = np.linalg.norm(error) / (np.linalg.norm(spread) + noise)
+        inner *= np.abs(spread).max() > noise
         miss = float(max(inner, np.abs(given - across).max() / height))
         complaint = (
             f"Where `{key}` vary along {'yx'[axis]}, they miss by {miss:.2g} times their variation "
             "in a cell: they do not belong to their `stress_points`."
         )
-        yield within(
-            OutputTest.VARYING,
-            miss,
-            tolerances.RECOVERED,
-            complaint,
-            found.body,
-            f"{key}, varying along {'yx'[axis]}",
-        )
+        name = f"{key}, varying along {'yx'[axis]}"
+        yield within(OutputTest.VARYING, miss, tolerances.RECOVERED, complaint, found.body, name)
 
 
 def _judge(trial: Trial) -> Iterator[Outcome]:
-    constant, varying = _planned(trial.scope)
+    constant, varying, *warped = _planned(trial.scope)
     response, body = response_for(trial, constant, constant.specimens[0])
     for key in list(_KEYS)[: 1 + is_shell(trial.scope)]:
         if key not in response:
@@ -196,9 +194,14 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
         return
     for specimen in constant.specimens[:-1]:
         yield from _constant(trial, constant, specimen)
-    if "stress_cells" in response_for(trial, varying, varying.specimens[0])[0]:
-        for axis in (0, 1):
-            yield from _linear(trial, varying, axis)
+    for axis in (0, 1):
+        yield from _linear(trial, varying, axis)
+    try:
+        for batch in warped if not trial.failures(RESULTANTS) else ():
+            for specimen in batch.specimens[:-1]:
+                yield from _constant(trial, batch, specimen)
+    except NoResponse as missing:
+        yield missing.outcome("resultants of warped cells")
 
 
 RESULTANTS = Rung("resultants", ("solve",), cases_of(_planned), _judge, ("outputs",), ELEMENT)

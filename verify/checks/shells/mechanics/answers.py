@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from verify.arrays import Floats
+from verify.checks import extremes
 from verify.checks.engine.cases import Body, Case
-from verify.checks.engine.outcomes import NoResponse, Outcome, Unavailable
+from verify.checks.engine.outcomes import NoResponse, Outcome, Test, Unavailable
 from verify.checks.engine.trial import Trial, once_per_trial
 from verify.checks.shells.mechanics.batches import ROUTES, Batch, Route, Specimen, places
 from verify.checks.shells.mechanics.sheets import Sheet
 from verify.checks.structures.solving import solved_with
+from verify.fem.assembly import assemble_matrices
 from verify.fem.supports import SingularSystemError
-from verify.protocol.failures import Unsupported
+from verify.protocol.failures import SubjectTimeout, Unsupported
 
 
 def planned_case(trial: Trial, name: str) -> Case:
@@ -42,10 +44,7 @@ def matrices_of(trial: Trial, name: str, sheet: Sheet) -> tuple[Floats, Body]:
 
 def assembled(sheet: Sheet, matrices: Floats) -> Floats:
     """[N·6, N·6], dense."""
-    whole = np.zeros((sheet.places.size * 2,) * 2)
-    unknowns = (6 * sheet.mesh.cells[..., None] + np.arange(6)).reshape(len(matrices), -1)
-    np.add.at(whole, (unknowns[:, :, None], unknowns[:, None]), matrices)
-    return whole
+    return np.asarray(assemble_matrices(sheet.mesh, matrices).toarray())
 
 
 def own_matrix(trial: Trial, name: str, sheet: Sheet) -> tuple[Floats, Body]:
@@ -140,10 +139,17 @@ def routes(trial: Trial) -> tuple[Route, ...]:
     return ("stiffness",) if lacks_solve(trial) else ROUTES
 
 
-def unanswered(missing: NoResponse, name: str, *, extreme: bool = False) -> Outcome:
-    """At an extreme an error is a fair refusal, and only a note."""
+def excused(missing: NoResponse, name: str = "on cells far smaller than they are thick") -> Outcome:
+    """A note for a problem that a sound code may refuse, or find singular and answer with NaN."""
     outcome = missing.outcome(name)
-    if not extreme or isinstance(missing.reason, Unavailable):
+    if isinstance(missing.reason, SubjectTimeout | Unavailable):
         return outcome
     first = str(missing.reason).strip().partition("\n")[0]
     return replace(outcome, verdict="skipped", message=f"Not answered, {name}: {first}", note=True)
+
+
+def unanswered(test: Test, name: str, missing: NoResponse) -> Outcome:
+    """At an extreme, as for continua: an error is a fair refusal, and NaN or a hang is not."""
+    found = extremes.unanswered(test, name, missing)
+    message = f"{name[:1].upper()}{name[1:]}: {found.message}"
+    return replace(found, message=message) if found.test is test else found

@@ -14,8 +14,8 @@ from verify.checks.shells.mechanics.sheets import (
     RX,
     RY,
     RZ,
+    Geometry,
     Sheet,
-    Stage,
     U,
     V,
     W,
@@ -46,7 +46,7 @@ def sine_plate(element: Element, count: int, slenderness: float) -> Specimen:
     moved[mesh.cells] = element.linear.values(element.nodes) @ moved[mesh.joints]
     mesh = replace(mesh, nodes=moved * _ASPECT * slenderness * MATERIAL["thickness"] / 2)
     sheet = Sheet(
-        f"{count} × {count} cells, span / thickness {slenderness:g}", Stage.DISTORTED, mesh
+        f"{count} × {count} cells, span / thickness {slenderness:g}", Geometry.DISTORTED, mesh
     )
     held = sheet.holding(U, V, RZ)
     for side, components in {
@@ -93,7 +93,7 @@ def arch(element: Element, count: int) -> Specimen:
     nodes = np.column_stack([ARCH_RADIUS * np.sin(angles), width * mesh.nodes[:, 1]])
     heights = ARCH_RADIUS * (np.cos(angles) - 1)
     sheet = Sheet(
-        f"an arch of {count} cells", Stage.TURNED, replace(mesh, nodes=nodes), heights=heights
+        f"an arch of {count} cells", Geometry.TURNED, replace(mesh, nodes=nodes), heights=heights
     )
     held, forces = sheet.holding(V, RX, RZ), np.zeros((len(nodes), 6))
     held[sheet.side("left")] = True

@@ -21,8 +21,8 @@ from verify.checks.shells.mechanics.sheets import (
     RY,
     RZ,
     SIZE,
+    Geometry,
     Sheet,
-    Stage,
     U,
     V,
     W,
@@ -162,7 +162,7 @@ def with_twins(patches: Iterable[Patch]) -> Iterator[Patch]:
 @cache
 def arbitrary_loads(element: Element, shell: bool) -> Batch:
     """A block of two cells a side with few supports, which is bent, and then stretched."""
-    sheet, specimens = block(element, Stage.RECTANGULAR, 2), []
+    sheet, specimens = block(element, Geometry.RECTANGULAR, 2), []
     for part, moved in list(PARTS.items())[: 1 + shell]:
         held = barely_held(sheet) | ~sheet.holding(*moved)
         forces = np.random.default_rng(2).uniform(-0.01, 0.01, held.shape) * ~held

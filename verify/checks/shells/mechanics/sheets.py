@@ -14,6 +14,7 @@ from verify.elements.lagrange import Element
 from verify.elements.mesh import Mesh
 from verify.elements.quadrature import gauss, rule
 from verify.physics.structures import in_space
+from verify.physics.tensors import rotation
 from verify.problems.patches import patch, single_cell
 
 U, V, W, RX, RY, RZ = range(6)
@@ -23,7 +24,7 @@ SIZE = 5.0
 _STRETCH = 7.0  # from the continuum's patches to cells of that size
 
 
-class Stage(Enum):
+class Geometry(Enum):
     """Each adds one ingredient to the one before, so the first that fails locates a fault."""
 
     RECTANGULAR = "rectangular"
@@ -35,9 +36,7 @@ class Stage(Enum):
 
 def turn(*vector: float) -> Floats:
     """The rotation matrix [3, 3] about a vector, by its length."""
-    angle = float(np.linalg.norm(vector))
-    cross = np.cross(np.eye(3), np.array(vector) / angle)
-    return np.asarray(np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross)
+    return rotation(np.array(vector), float(np.linalg.norm(vector)))
 
 
 def _frame(first: tuple[int, ...], normal: tuple[int, ...]) -> Floats:
@@ -61,12 +60,14 @@ PLANES = {
 @dataclass(frozen=True, eq=False)
 class Sheet:
     name: str
-    stage: Stage
+    geometry: Geometry
     mesh: Mesh
     """In its own plane."""
     frame: Floats = field(default_factory=lambda: np.eye(3))
     heights: Floats | float = 0.0
     """[N], out of that plane."""
+    warp: float = 0.0
+    """About their size, as a share of a cell's, if it is only `warped`."""
 
     @cached_property
     def places(self) -> Floats:
@@ -96,15 +97,32 @@ class Sheet:
     def cell_size(self) -> float:
         return float(np.sqrt(self.area / len(self.mesh.cells)))
 
+    @property
+    def per_length(self) -> Floats:
+        """[6]: the factors that make a node's moments comparable with its forces."""
+        return np.repeat([1, 1 / self.cell_size], 3)
+
     def side(self, name: str) -> Ints:
         return self.mesh.nodes_on(self.mesh.groups[name])
 
     def lying(self, plane: str) -> "Sheet":
-        return replace(self, name=f"{self.name}, {plane}", stage=Stage.TURNED, frame=PLANES[plane])
+        return replace(
+            self, name=f"{self.name}, {plane}", geometry=Geometry.TURNED, frame=PLANES[plane]
+        )
 
     def scaled(self, factor: float) -> "Sheet":
         mesh = replace(self.mesh, nodes=factor * self.mesh.nodes)
         return replace(self, mesh=mesh, heights=factor * self.heights)
+
+    def warped(self, warp: float) -> "Sheet":
+        """One cell's corners rise and fall in turn about its mean plane. A block is a saddle."""
+        mesh, size = self.mesh, self.cell_size
+        if len(mesh.cells) == 1 and not mesh.element.cell.always_affine:
+            shape = mesh.element.nodes.prod(axis=1) / 2
+        else:
+            shape = 2 * ((mesh.nodes - mesh.nodes.mean(axis=0)) / size).prod(axis=1)
+        name = f"{self.name}, warped by {100 * warp:g} %"
+        return replace(self, name=name, heights=warp * size * shape, warp=warp)
 
     def in_global_axes(self, local: Floats) -> Floats:
         return (local.reshape(*local.shape[:-1], 2, 3) @ self.frame).reshape(local.shape)
@@ -122,37 +140,43 @@ class Sheet:
         return np.tile(np.isin(np.arange(6), components), (len(self.places), 1))
 
 
-def stages(element: Element) -> list[Stage]:
+def geometries(element: Element) -> list[Geometry]:
     """Those with straight edges. Straight triangles are always affine."""
-    return [Stage.RECTANGULAR, Stage.SKEWED, *[Stage.DISTORTED] * (not element.cell.always_affine)]
+    return [
+        Geometry.RECTANGULAR,
+        Geometry.SKEWED,
+        *[Geometry.DISTORTED] * (not element.cell.always_affine),
+    ]
 
 
 @cache
-def block(element: Element, stage: Stage, count: int | None = None) -> Sheet:
+def block(element: Element, geometry: Geometry, count: int | None = None) -> Sheet:
     """A few cells, with a corner at the origin. All but rectangular ones are numbered at random."""
-    mesh = patch(element, stage.value, (count, count) if count else None)
+    mesh = patch(element, geometry.value, (count, count) if count else None)
     corner = np.intersect1d(
         mesh.nodes_on(mesh.groups["left"]), mesh.nodes_on(mesh.groups["bottom"])
     )
     nodes = _STRETCH * (mesh.nodes - mesh.nodes[corner])
-    return Sheet(stage.value, stage, replace(mesh, nodes=nodes))
+    return Sheet(geometry.value, geometry, replace(mesh, nodes=nodes))
 
 
 def distorted_block(element: Element) -> Sheet:
-    return block(element, stages(element)[-1])
+    return block(element, geometries(element)[-1])
 
 
 @cache
-def cell(element: Element, stage: Stage) -> Sheet:
+def cell(element: Element, geometry: Geometry) -> Sheet:
     """One cell, whose first edge runs along x from the origin."""
-    mesh = single_cell(element, stage.value)
+    mesh = single_cell(element, geometry.value)
     nodes = _STRETCH * (mesh.nodes - mesh.nodes[0])
     x, y = nodes[1] / np.linalg.norm(nodes[1])
-    return Sheet(f"one {stage.value} cell", stage, replace(mesh, nodes=nodes @ [[x, -y], [y, x]]))
+    return Sheet(
+        f"one {geometry.value} cell", geometry, replace(mesh, nodes=nodes @ [[x, -y], [y, x]])
+    )
 
 
 def distorted_cell(element: Element) -> Sheet:
-    return cell(element, stages(element)[-1])
+    return cell(element, geometries(element)[-1])
 
 
 def sampled(mesh: Mesh) -> tuple[Floats, Floats]:
