@@ -34,8 +34,20 @@ class Stiffness:
         """The pairs below the diagonal, as views of those above."""
         return {(j, i): matrix.T for (i, j), matrix in self.pairs.items() if i != j}
 
+    @cached_property
+    def _joined(self) -> Matrix:
+        """With unknowns by component, then node: one product costs less than many small ones."""
+        if len(self.pairs) == 1:
+            return self.pairs[0, 0]
+        whole = {**self.pairs, **{pair: each.tocsr() for pair, each in self._mirrored.items()}}
+        components = range(max(self.pairs)[0] + 1)
+        rows = [[whole[i, j] for j in components] for i in components]
+        return sparse.block_array(rows, format="csr")
+
     def times(self, field: Floats) -> Floats:
         """The forces [c, N] of a field [c, N]."""
+        if len(self.pairs) == 1 or self.pairs[0, 0].nnz < _ENTRIES_WORTH_A_THREAD:
+            return np.reshape(self._joined @ field.ravel(), field.shape)
 
         def shares(pair: Pair) -> list[tuple[int, Floats]]:
             # The mirror image goes next, while the entries are still in the cache.
@@ -43,12 +55,14 @@ class Stiffness:
             own = [(i, self.pairs[i, j] @ field[j])]
             return own if i == j else [*own, (j, self._mirrored[j, i] @ field[i])]
 
-        mapper = spread if self.pairs[0, 0].nnz > _ENTRIES_WORTH_A_THREAD else map
         forces = np.zeros(field.shape)
-        for found in mapper(shares, self.pairs):
+        for found in spread(shares, self.pairs):
             for component, share in found:
                 forces[component] += share
         return forces
+
+    def assembled(self) -> "Stiffness":
+        return self
 
     def as_matrix(self) -> Matrix:
         """With unknowns by node, then component."""
@@ -76,15 +90,12 @@ def assemble(mesh: Mesh, components: int, couplings: Callable[[slice], Floats]) 
     pattern = has_node.T.tocsr() @ has_node
     pattern.sort_indices()
     starts, columns = pattern.indptr, pattern.indices
-    keys = np.repeat(count * np.arange(count), np.diff(starts)) + columns
+    pattern.data = np.arange(pattern.nnz, dtype=starts.dtype)
 
     def placed(block: slice) -> tuple[Ints, Floats]:
-        cells = mesh.cells[block]
-        first, last = starts[cells.min()], starts[cells.max() + 1]
-        wanted = (count * cells[:, :, None] + cells[:, None]).ravel()
-        return first + np.searchsorted(keys[first:last], wanted), couplings(block)
+        return _looked_up(pattern, mesh.cells[block]), couplings(block)
 
-    entries = {(i, j): np.zeros(len(keys)) for j in range(components) for i in range(j + 1)}
+    entries = {(i, j): np.zeros(pattern.nnz) for j in range(components) for i in range(j + 1)}
     blocks = mesh.blocks((mesh.cells.shape[1] * mesh.dimension) ** 2)
     for places, matrices in spread(placed, blocks):
         for pair, totals in entries.items():
@@ -93,16 +104,34 @@ def assemble(mesh: Mesh, components: int, couplings: Callable[[slice], Floats]) 
     return Stiffness({p: sparse.csr_array((e, columns, starts), shape) for p, e in entries.items()})
 
 
+def _looked_up(matrix: Matrix, cells: Ints) -> Ints:
+    """Its entries [e·n·n] for each pair of a cell's nodes."""
+    first, stop, width = cells.min(), cells.max() + 1, cells.shape[1]
+    # SciPy bisects a row only if it is asked for a good share of the matrix, so cut out a window.
+    starts = matrix.indptr[first : stop + 1]
+    within = slice(starts[0], starts[-1])
+    entries = matrix.data[within], matrix.indices[within], starts - starts[0]
+    window = sparse.csr_array(entries, shape=(stop - first, matrix.shape[1]))
+    nodes = cells.astype(starts.dtype)
+    found = window[np.repeat(nodes - int(first), width), np.tile(nodes, width).ravel()]
+    return np.asarray(found, dtype=np.int64)
+
+
 def drop_round_off(pairs: dict[Pair, Matrix]) -> None:
     """Remove, in place, the entries that cancel: on cells with right angles, a third of them."""
     noise = 4 * EPSILON * Stiffness(pairs).diagonal.min()
-    for pair, matrix in pairs.items():
+
+    def thinned(pair: Pair) -> Matrix:
+        matrix = pairs[pair]
         large = (matrix.data > noise) | (matrix.data < -noise)
-        if np.count_nonzero(large) < 0.8 * matrix.nnz:  # or its own pattern costs more memory
-            kept = np.flatnonzero(large)
-            starts = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
-            entries = matrix.data.take(kept), matrix.indices.take(kept), starts
-            pairs[pair] = sparse.csr_array(entries, matrix.shape)
+        if np.count_nonzero(large) >= 0.8 * matrix.nnz:  # its own pattern would cost more memory
+            return matrix
+        kept = np.flatnonzero(large)
+        starts = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
+        entries = matrix.data.take(kept), matrix.indices.take(kept), starts
+        return sparse.csr_array(entries, matrix.shape)
+
+    pairs.update(zip(list(pairs), spread(thinned, pairs), strict=True))
 
 
 def assemble_matrices(mesh: Mesh, matrices: Floats) -> Matrix:

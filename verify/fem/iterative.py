@@ -4,9 +4,9 @@ import numpy as np
 
 from verify.arrays import EPSILON, Bools, Floats
 from verify.elements.mesh import Mesh
-from verify.fem.assembly import Stiffness
 from verify.fem.multigrid import preconditioner
 from verify.fem.problem import Problem
+from verify.fem.repeated import AnyStiffness
 
 FEWEST_UNKNOWNS = {1: np.inf, 2: 12_000, 3: 2_000}
 """By dimension. Below these, factorising is quicker."""
@@ -22,7 +22,7 @@ def worth_iterating(problem: Problem) -> bool:
 
 
 def solve_iteratively(
-    stiffness: Stiffness, mesh: Mesh, forces: Floats, free: Bools, probes: int = _FEW_PROBES
+    stiffness: AnyStiffness, mesh: Mesh, forces: Floats, free: Bools, probes: int = _FEW_PROBES
 ) -> Floats | None:
     """The field [c, N] that balances `forces` where `free`, or None if it was not found.
 
@@ -64,7 +64,9 @@ def solve_iteratively(
     return None
 
 
-def _is_backward_stable(stiffness: Stiffness, field: Floats, forces: Floats, free: Bools) -> bool:
+def _is_backward_stable(
+    stiffness: AnyStiffness, field: Floats, forces: Floats, free: Bools
+) -> bool:
     """Each row is scaled by its diagonal, so that stiff cells cannot hide soft ones."""
     residual = np.abs(forces - stiffness.times(field))[free] / stiffness.diagonal[free]
     return bool(residual.max() <= _BACKWARD_TOLERANCE * np.abs(field).max())

@@ -18,6 +18,7 @@ from verify.arrays import Bools, Floats, Ints
 from verify.elements.mapping import CellMap
 from verify.elements.mesh import Mesh
 from verify.fem.assembly import Matrix, Pair, Stiffness
+from verify.fem.repeated import AnyStiffness, RepeatedCells
 from verify.fem.threads import spread
 
 Operator = Callable[[Floats], Floats]
@@ -33,9 +34,11 @@ class _Coarsening(NamedTuple):
     """[N, M]"""
     positions: Floats
     """[M, d]"""
+    corners: Ints | None = None
+    """[M]: the nodes that it keeps, if it is the linear element."""
 
 
-def preconditioner(stiffness: Stiffness, mesh: Mesh, free: Bools, probes: int) -> Operator:
+def preconditioner(stiffness: AnyStiffness, mesh: Mesh, free: Bools, probes: int) -> Operator:
     """One V-cycle for the unknowns marked in `free` [c, N]; the others stay zero.
 
     It is positive definite if this many of Lanczos's steps find the top of each level's spectrum.
@@ -67,7 +70,7 @@ def _corners(mesh: Mesh) -> _Coarsening:
     cells, local = np.divmod(places, element.node_count)
     weights = element.linear.values(element.nodes).round(14)[local]
     interpolation, kept = _sparse(mesh.joints[cells], weights)
-    return _Coarsening(interpolation, mesh.nodes[kept])
+    return _Coarsening(interpolation, mesh.nodes[kept], kept)
 
 
 def _grid_lines(positions: Floats, steps: Floats) -> list[Floats]:
@@ -107,19 +110,19 @@ def _sparse(columns: NDArray[np.integer], weights: Floats) -> tuple[Matrix, Ints
 
 
 def _cycle(
-    stiffness: Stiffness, coarsenings: Iterator[_Coarsening], free: Bools, probes: int
+    stiffness: AnyStiffness, coarsenings: Iterator[_Coarsening], free: Bools, probes: int
 ) -> Operator:
     if free.size <= _COARSEST_UNKNOWNS or (level := next(coarsenings, None)) is None:
-        return _coarsest(stiffness, free)
+        return _coarsest(stiffness.assembled(), free)
     prolongations = [_rows(level.interpolation, kept) for kept in free]
     restrictions = [prolongation.T.tocsr() for prolongation in prolongations]
-
-    def projected(pair: Pair) -> Matrix:
-        restricted: Matrix = restrictions[pair[0]] @ stiffness.pairs[pair]
-        return restricted @ prolongations[pair[1]]
-
-    coarse = Stiffness(dict(zip(stiffness.pairs, spread(projected, stiffness.pairs), strict=True)))
-    correct = _cycle(coarse, coarsenings, coarse.diagonal > 0, probes)
+    if isinstance(stiffness, RepeatedCells) and level.corners is not None:
+        correct = _cycle(
+            stiffness.linear().assembled(), coarsenings, free[:, level.corners], probes
+        )
+    else:
+        coarse = _projected(stiffness.assembled(), restrictions, prolongations)
+        correct = _cycle(coarse, coarsenings, coarse.diagonal > 0, probes)
     smoother = _Chebyshev.fitted(stiffness, free, probes)
 
     def cycle(forces: Floats) -> Floats:
@@ -132,6 +135,16 @@ def _cycle(
         return field
 
     return cycle
+
+
+def _projected(
+    stiffness: Stiffness, restrictions: list[Matrix], prolongations: list[Matrix]
+) -> Stiffness:
+    def product(pair: Pair) -> Matrix:
+        restricted: Matrix = restrictions[pair[0]] @ stiffness.pairs[pair]
+        return restricted @ prolongations[pair[1]]
+
+    return Stiffness(dict(zip(stiffness.pairs, spread(product, stiffness.pairs), strict=True)))
 
 
 def _rows(matrix: Matrix, kept: Bools) -> Matrix:
@@ -159,12 +172,12 @@ def _coarsest(stiffness: Stiffness, free: Bools) -> Operator:
 class _Chebyshev:
     """A smoother that needs only the diagonal and the top of the spectrum."""
 
-    stiffness: Stiffness
+    stiffness: AnyStiffness
     scaling: Floats
     """The inverse diagonal, divided by the largest eigenvalue that it leaves."""
 
     @classmethod
-    def fitted(cls, stiffness: Stiffness, free: Bools, probes: int) -> "_Chebyshev":
+    def fitted(cls, stiffness: AnyStiffness, free: Bools, probes: int) -> "_Chebyshev":
         inverse = np.divide(1, stiffness.diagonal, out=np.zeros(free.shape), where=free)
         root = np.sqrt(inverse)
         vector = np.random.default_rng(0).standard_normal(free.shape) * free

@@ -16,6 +16,7 @@ from verify.fem.loads import all_forces, convection_matrix
 from verify.fem.outputs import strains as strains
 from verify.fem.outputs import stresses as stresses
 from verify.fem.problem import Problem
+from verify.fem.repeated import AnyStiffness, RepeatedCells
 from verify.fem.stiffness import node_couplings
 from verify.fem.supports import require_supported, rigid_pieces
 from verify.physics.equations import Physics
@@ -72,16 +73,20 @@ def _pairs(problem: Problem, integration: str | Rule) -> dict[Pair, Matrix]:
 def solve(problem: Problem, integration: str | Rule = "full") -> Solution:
     """Raises InputError for an inverted cell or too few constraints."""
     require_usable(problem.mesh, problem.physics)
-    pairs = _pairs(problem, integration)
     system = _System.of(problem, integration)
     # Iteration would not notice a mechanism, so it is used only where there can be none.
     sure = integration == "full" and system.one_piece and not problem.constraints
-    if sure and worth_iterating(problem):
-        drop_round_off(pairs)
-        if found := system.solved_iteratively(Stiffness(pairs)):
-            return found
-        pairs = _pairs(problem, integration)  # factors fill in less where the pattern is whole
-    return system.solved_directly(Stiffness(pairs).as_matrix())
+    if sure and worth_iterating(problem) and (found := system.solved_iteratively()):
+        return found
+    return system.solved_directly(Stiffness(_pairs(problem, integration)).as_matrix())
+
+
+def _quickest_to_multiply(problem: Problem) -> AnyStiffness:
+    if repeated := RepeatedCells.of(problem):
+        return repeated
+    pairs = _pairs(problem, "full")
+    drop_round_off(pairs)  # not before factorising: factors fill in less where the pattern is whole
+    return Stiffness(pairs)
 
 
 def solve_with(problem: Problem, matrix: Matrix, integration: str | Rule = "full") -> Solution:
@@ -109,8 +114,8 @@ class _System:
         require_supported(problem, pieces)
         return cls(problem, forces, not pieces.any())
 
-    def solved_iteratively(self, stiffness: Stiffness) -> Solution | None:
-        problem = self.problem
+    def solved_iteratively(self) -> Solution | None:
+        problem, stiffness = self.problem, _quickest_to_multiply(self.problem)
         forces = self.forces.T - stiffness.times(problem.prescribed.T.copy())
         change = solve_iteratively(stiffness, problem.mesh, forces, ~problem.fixed.T)
         if change is None:
