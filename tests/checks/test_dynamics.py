@@ -104,6 +104,13 @@ def checks(results, *verdicts):
         ("thermal forces on tied", "a cut and tied block", "the thermal load is not"),
         ("1e10 in any units", "tied halves in pascals, constraints", "penalty"),
         ("what constraints pass on", "reactions with constraints", "pass on"),
+        ("below 1e-6 set to zero (quad4", "tiny eigenvalues", "threshold"),
+        ("modes with row sums taken", "eigenvalues of a supported block", "after the supported"),
+        ("stepping with row sums taken", "mass in time stepping", "after the supported"),
+        ("modes without the convection", "eigenvalue of a convecting block", "missing or wrong"),
+        ("no reaction beside", "convection beside a reaction term", "lost or wrong"),
+        ("no springs beside", "a block beside one with constraints", "foundation term is lost"),
+        ("below 1e-6 dropped", "constraints with small coefficients", "threshold"),
     ],
 )
 def test_faults(short_ladder, words, check, evidence):
@@ -121,7 +128,7 @@ def test_faults(short_ladder, words, check, evidence):
         ("mean of consistent and lumped", "kind of mass", "50% lumped by row sums"),
         ("mass by row sums (quad8", "definiteness of the mass", "4 mode(s) of negative mass"),
         ("mass by 14 points (hex8", "kind of mass", "do not know"),
-        ("modes with row sums", "eigenvalues of a supported block", "row sums"),
+        ("modes with row sums (", "eigenvalues of a supported block", "row sums"),
         ("modes with a mass by sub-triangles", "eigenvalues of a free block", "no mass that"),
         ("lumped in modes", "mass in time stepping", "row sums"),
         ("the θ-method with 2/3", "time scheme", "θ = 0.667"),
@@ -133,6 +140,10 @@ def test_faults(short_ladder, words, check, evidence):
         ("half-lumped convection", "convection all round, skewed", "50% lumped"),
         ("penalty of 1e8 (tri6", "tied halves, constraints", "penalty"),
         ("constraints by multipliers", "reactions with constraints", ""),
+        ("a shift of −1", "tiny eigenvalues", ""),
+        ("lumped mass and convection", "eigenvalue of a convecting block", ""),
+        ("beside a lumped reaction", "convection beside a reaction term", ""),
+        ("below 1e-12 dropped", "constraints with small coefficients", ""),
     ],
 )
 def test_sound_variants_pass_and_are_named(short_ladder, words, check, message):

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from benchmarks.faults.case import rounded, then
-from benchmarks.faults.features import modes
+from benchmarks.faults.features import mass, modes
 from benchmarks.faults.features.cases import lacking, without
 from benchmarks.faults.features.dynamic_solver import dynamic
 from benchmarks.faults.features.solver import FeatureSolver
@@ -14,6 +14,11 @@ from benchmarks.faults.methods import incompatible_modes
 
 def _read_as(change):
     return then(lambda terms: change(*terms))
+
+
+def _dropping(below):
+    """Terms with smaller coefficients are taken for round-off."""
+    return _read_as(lambda u, c, v: (u, c * (abs(c) > below), v))
 
 
 def _first_component(solver, right, constraint):
@@ -264,4 +269,31 @@ CASES = [
         features="convection",
         system=_lost_load("convection"),
     ),
+    *_fault(
+        "no springs beside constraints",
+        "line2 bar, tri6 poisson",
+        system=modes.without_springs_beside("constraints"),
+    ),
+    *_case(
+        "constraint",
+        "no springs beside constraints, in a code without loads",
+        "quad4 poisson",
+        {"loads": "none"},
+        system=modes.without_springs_beside("constraints"),
+    ),
+    *_case(None, "constraints beside lumped springs", "line2 bar", mass=mass.lumped_springs),
+    *_case(
+        "scale",
+        "coefficients below 1e-6 dropped",
+        f"{_SOLID}, line2 bar, tet4 poisson",
+        terms=_dropping(1e-6),
+    ),
+    *_case(
+        "scale",
+        "coefficients below 1e-6 dropped from multipliers' rows",
+        "tri6 plane-strain",
+        terms=_dropping(1e-6),
+        solved=_multipliers,
+    ),
+    *_case(None, "coefficients below 1e-12 dropped", _SOLID, terms=_dropping(1e-12)),
 ]

@@ -191,4 +191,10 @@ CASES = [
         "tri3",
         system=lambda s, right, r: right(lacking(r, "traction") if "convection" in r else r),
     ),
+    *_fault(
+        "no reaction beside convection",
+        "tri3 line3 hex8",
+        system=modes.without_springs_beside("convection"),
+    ),
+    *_case(None, "convection beside a lumped reaction", "tri3 quad9", mass=mass.lumped_springs),
 ]

@@ -12,6 +12,11 @@ def as_diagonal(entries):
     return entries[..., None] * np.eye(entries.shape[-1])
 
 
+def lumped_springs(solver, right, given):
+    """For the method `mass`, which makes the springs' matrices from coordinates."""
+    return row_sums(right(given)) if isinstance(given, np.ndarray) else right(given)
+
+
 def row_sums(masses):
     return as_diagonal(masses.sum(axis=2))
 

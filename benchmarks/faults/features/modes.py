@@ -65,6 +65,15 @@ def without_springs(solver, right, request):
         return right(request)
 
 
+def without_springs_beside(key):
+    """The branch that takes this key never reads the springs."""
+    return lambda s, right, r: without_springs(s, right, r) if key in r else right(r)
+
+
+def lumped_after_supports(solver, right, request):
+    return np.diag(right(request).sum(axis=1))
+
+
 def without_axes(solver, right, request):
     with mock.patch.object(solver, "axes", return_value=np.eye(3)):
         return right(request)
@@ -309,5 +318,45 @@ CASES = [
         "modes regions",
         "tri3 plane-stress",
         mass_section=first("thickness"),
+    ),
+    *_modes(
+        "scale",
+        "eigenvalues below 1e-6 set to zero",
+        "quad4 plane-stress, line3 bar, tet4 poisson",
+        chosen=then(lambda x: x * (x > 1e-6)),
+    ),
+    *_modes(
+        None,
+        "eigenvalues that are round-off beside the largest set to zero",
+        "quad4 plane-stress",
+        spectrum=then(lambda x: x * (x > 1e-12 * x[-1])),
+    ),
+    *_modes(
+        "mass",
+        "modes with row sums taken after the supports",
+        "quad4 plane-stress, line2 bar, tet4 poisson, quad9 axisymmetric",
+        reduced_mass=lumped_after_supports,
+    ),
+    *dynamic(
+        "convection",
+        "modes without the convection",
+        "modes convection",
+        "tri3 poisson, hex8 poisson, line3 poisson",
+        modes=without("convection"),
+    ),
+    *dynamic(
+        "convection",
+        "modes with the diagonal of the convection matrix",
+        "modes convection",
+        "quad8 poisson",
+        film_terms=lambda s, right, r: right(r) * (np.eye(3) if "count" in r else 1),
+    ),
+    *dynamic(
+        None,
+        "modes with lumped mass and convection",
+        "modes convection",
+        "quad4 poisson, tet4 poisson, quad9 poisson",
+        lumped=then(mass.row_sums),
+        film_matrices=then(mass.row_sums),
     ),
 ]

@@ -422,4 +422,10 @@ CASES = [
         "tri3 poisson",
         amplitude=lambda s, right, r: np.ones_like if "convection" in r else right(r),
     ),
+    *_time(
+        "mass",
+        "time stepping with row sums taken after the supports",
+        f"{_SOLID}, {_HEAT}, line2 bar",
+        reduced_mass=modes.lumped_after_supports,
+    ),
 ]

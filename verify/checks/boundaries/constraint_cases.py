@@ -22,6 +22,8 @@ from verify.problems import awkward
 from verify.problems.grids import SIDES
 from verify.problems.patches import joined, patch
 
+SMALL, SMALL_COEFFICIENT = "constraints-small", 3e-7
+"""As of a lever of 0.3 µm, in metres."""
 _STIFFER = 1e11
 _COEFFICIENTS = (1.7, -0.6, 0.45, -1.2, 0.8, 0.35, -0.9)
 
@@ -148,6 +150,19 @@ def stiffer(scope: Scope) -> Case:
         problem, material={**problem.material, name: modulus * _STIFFER}, point_forces=forces
     )
     return case.like("constraints-units", changed)
+
+
+def with_small_terms(scope: Scope) -> Case:
+    """Three unknowns at the top follow three near the supports, each by a small coefficient."""
+    bare = layered(scope)
+    problem, heights = clamped(bare, ends(bare)[0]), _heights(bare)
+    free = [node for node in np.argsort(heights, kind="stable") if heights[node] > 0]
+    components, coefficients = np.full(2, bare.shape[1] - 1), np.array([1, -SMALL_COEFFICIENT])
+    ties = tuple(
+        Constraint(np.array([free[-1 - k], free[k]]), components, coefficients) for k in range(3)
+    )
+    problem = _loaded(scope, replace(problem, constraints=ties), _sheared(bare, heights))
+    return _case(SMALL, "constraints with small coefficients", problem)
 
 
 def all_cases() -> Iterator[tuple[str, str, Build]]:

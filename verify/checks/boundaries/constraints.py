@@ -29,7 +29,7 @@ from verify.fem.constraints import Elimination
 from verify.fem.problem import Problem, Traction
 from verify.problems.formulas import Formula
 
-UNITS, LOADS = "constraints-units", "constraints-loads"
+UNITS, LOADS, SPRINGS = "constraints-units", "constraints-loads", "constraints-springs"
 _ALONE = "-uncut"
 
 
@@ -39,6 +39,7 @@ class ConstraintTest(Test):
     PRESCRIBED = "Dirichlet values beside constraints"
     UNCUT = "a cut and tied block"
     BESIDE = "a block beside one with constraints"
+    SMALL_TERMS = "constraints with small coefficients"
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +104,15 @@ def _with_fields(scope: Scope, problem: Problem) -> Problem | None:
     return problem if problem.body_force or problem.traction else None
 
 
+def _on_springs(scope: Scope, problem: Problem) -> Problem | None:
+    """Under distributed loads, or else moved by its supports."""
+    if not (scope.physics.spring and scope.takes(Condition.SPRINGS)):
+        return None
+    sprung, given = replace(problem, material=scope.material(springs=True)), problem.dirichlet
+    moved = replace(sprung, dirichlet=replace(given, values=given.values + 1))
+    return _with_fields(scope, sprung) or (moved if scope.takes(Condition.VALUES) else None)
+
+
 def uncut_cases(name: str, load: Callable[[Scope, Problem], Problem | None]) -> list[Deferred]:
     """The block beside its cut and tied copy, and by itself in a request without constraints."""
 
@@ -120,7 +130,9 @@ def _cases(scope: Scope) -> Iterator[Deferred]:
     for name, _, build in constraint_cases.all_cases():
         yield from with_stiffness(name, build)
     yield from uncut_cases(LOADS, _with_fields)
+    yield from uncut_cases(SPRINGS, _on_springs)
     yield from with_stiffness(UNITS, constraint_cases.stiffer)
+    yield Deferred(constraint_cases.SMALL, constraint_cases.with_small_terms)
 
 
 def _judge(trial: Trial) -> Iterator[Outcome]:
@@ -134,9 +146,32 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
             yield from judged(trial, name, title, _tied)
     if not trial.failures(CONSTRAINTS) and trial.answered("constraints"):
         yield from judged(trial, LOADS, "distributed loads on tied unknowns", against_uncut)
+        yield from judged(trial, SPRINGS, "springs beside constraints", against_uncut)
         if case := trial.case(UNITS):
             found = _tied(trial, case, " in pascals")
             yield from extremes.unless_refused(ConstraintTest.MET, "constraints in pascals", found)
+        if case := trial.case(constraint_cases.SMALL):
+            test = ConstraintTest.SMALL_TERMS
+            yield from extremes.unless_refused(test, test.value, _small_terms(trial, case))
+
+
+def _small_terms(trial: Trial, case: Case) -> Iterator[Outcome]:
+    """The terms are below any gap that is allowed, but without them the first unknowns are 0."""
+    solution, test = trial.response(case)["solution"], ConstraintTest.SMALL_TERMS
+    terms = [c.coefficients * solution[c.nodes, c.components] for c in case.problem.constraints]
+    first, small = np.abs(terms).max(axis=0)
+    # A code that computes with fewer digits may lose them to round-off.
+    if trial.precision < constraint_cases.SMALL_COEFFICIENT and first < tolerances.DROPPED * small:
+        message = (
+            f"Constraints lose their terms with a coefficient of "
+            f"{constraint_cases.SMALL_COEFFICIENT:g}: look for a threshold, or fixed decimals."
+        )
+        yield Outcome(test, "fail", first, small, message, case, cause="scale")
+        return
+    gap = np.abs(np.sum(terms, axis=1)).max() / (np.abs(solution).max() + 1e-300)
+    complaint = f"A constraint with a small coefficient is missed by {gap:.2g} of the solution."
+    limit = max(PENALTY, 2 * trial.precision)
+    yield replace(within(test, gap, limit, complaint, case), cause="constraint")
 
 
 def _tied(trial: Trial, case: Case, more: str = "") -> Iterator[Outcome]:

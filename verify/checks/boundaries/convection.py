@@ -11,13 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.boundaries import convection_cases
+from verify.checks.boundaries import convection_cases, tolerances
+from verify.checks.boundaries.convection_cases import convection_of, film_matrices, volume
 from verify.checks.boundaries.solved import SolvedBody, solved_with_matrices
 from verify.checks.engine.asking import judged
 from verify.checks.engine.cases import Case, Deferred
 from verify.checks.engine.outcomes import Outcome, Test, within
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
+from verify.checks.loads import LOADS
 from verify.checks.matrices import MATRICES
 from verify.checks.mechanics import supports
 from verify.checks.mechanics.mass_fit import MassFit
@@ -26,7 +28,6 @@ from verify.checks.own_stiffness import with_stiffness
 from verify.checks.patch import PATCH, solves
 from verify.checks.tolerances import RULE_LEEWAY
 from verify.fem.assembly import internal_forces
-from verify.fem.problem import Convection, Problem
 from verify.results import passing
 
 
@@ -34,17 +35,7 @@ class ConvectionTest(Test):
     SLAB = "convection from a slab"
     FLUXES = "nodal fluxes of convection"
     PRESCRIBED = "Dirichlet values beside convection"
-
-
-def convection_of(problem: Problem) -> Convection:
-    if problem.convection is None:
-        raise TypeError("the problem has no convection")
-    return problem.convection
-
-
-def film_matrices(problem: Problem) -> Masses:
-    film = convection_of(problem)
-    return Masses(problem.mesh.facet_mesh(film.facets), np.full(len(film.facets), film.coefficient))
+    REACTION = "convection beside a reaction term"
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +88,7 @@ def _cases(scope: Scope) -> Iterator[Deferred]:
     yield Deferred(convection_cases.SLAB, convection_cases.slab)
     for name, _, build in convection_cases.general(scope):
         yield from with_stiffness(name, build)
+    yield Deferred(convection_cases.REACTING, convection_cases.reacting)
 
 
 def _judge(trial: Trial) -> Iterator[Outcome]:
@@ -109,6 +101,25 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
         # Wrong convection may leave a body without supports singular, and a crash adds nothing.
         if not (trial.failures(CONVECTION) and name == "convection-alone"):
             yield from judged(trial, name, title, fluxes)
+    # A reaction term that is wrong by itself is for another rung to name.
+    if not (trial.failures(CONVECTION) or trial.failures(LOADS)):
+        yield from judged(
+            trial, convection_cases.REACTING, ConvectionTest.REACTION.value, _reacting
+        )
+
+
+def _reacting(trial: Trial, case: Case) -> Iterator[Outcome]:
+    """What convection brings in, the reaction term takes out, however either is lumped."""
+    problem, found = case.problem, trial.response(case)["solution"].mean()
+    film, taken = film_matrices(problem).exact.sum(), problem.material["reaction"] * volume(problem)
+    expected = convection_of(problem).ambient * film / (film + taken)
+    complaint = (
+        f"The reaction term is lost or wrong beside convection: the body is at {found:z.4g}, "
+        f"not {expected:.4g}."
+    )
+    miss = abs(found / expected - 1)
+    outcome = within(ConvectionTest.REACTION, miss, tolerances.NEARLY_UNIFORM, complaint, case)
+    yield replace(outcome, cause="convection")
 
 
 def _slab(trial: Trial, case: Case) -> Iterator[Outcome]:

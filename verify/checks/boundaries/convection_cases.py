@@ -20,6 +20,7 @@ from verify.checks.mechanics.bodies import (
     side_nodes,
     unsupported,
 )
+from verify.checks.mechanics.masses import Masses
 from verify.elements.mesh import Facets
 from verify.fem.problem import Convection, Problem, Traction
 from verify.physics.materials import Regions
@@ -27,11 +28,26 @@ from verify.problems import awkward
 from verify.problems.formulas import Formula
 from verify.problems.patches import geometries
 
-SLAB = "convection-slab"
+SLAB, REACTING = "convection-slab", "convection-reaction"
 _COEFFICIENT, _AMBIENT = 1.9, -2.6
 _WEAK = 0.01
 """A share of that coefficient, which keeps the body far colder than the ambient. The flux is then
 nearly uniform, so that all sound ways agree on it, and a wrong area shows."""
+
+
+def convection_of(problem: Problem) -> Convection:
+    if problem.convection is None:
+        raise TypeError("the problem has no convection")
+    return problem.convection
+
+
+def film_matrices(problem: Problem) -> Masses:
+    film = convection_of(problem)
+    return Masses(problem.mesh.facet_mesh(film.facets), np.full(len(film.facets), film.coefficient))
+
+
+def volume(problem: Problem) -> float:
+    return float(Masses(problem.mesh, np.ones(len(problem.mesh.cells))).exact.sum())
 
 
 def convecting(
@@ -103,6 +119,17 @@ def _alone(scope: Scope) -> Case:
     if scope.takes(Condition.POINT_FORCES):
         problem = replace(problem, point_forces=fields.arbitrary(problem))
     return _one("convection-alone", "convection without supports", "skewed", problem)
+
+
+def reacting(scope: Scope) -> Case | None:
+    """Without supports or loads. Convection and the reaction term are weak and of one size, so
+    the body is nearly uniform, halfway to the ambient."""
+    if not scope.takes(Condition.SPRINGS):
+        return None
+    problem = _everywhere(roomy_block(scope, "skewed"), share=_WEAK, ambient=_WEAK * _AMBIENT)
+    reaction = float(f"{film_matrices(problem).exact.sum() / volume(problem):.3g}")
+    problem = replace(problem, material={**problem.material, "reaction": reaction})
+    return _one(REACTING, "convection beside a reaction term", "skewed", problem)
 
 
 def general(scope: Scope) -> Iterator[tuple[str, str, Build]]:

@@ -1,5 +1,6 @@
 """The bodies that have mass, and their systems of equations."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from verify.checks.mechanics.bodies import (
     side_nodes,
     supported,
 )
-from verify.checks.mechanics.masses import Masses
+from verify.checks.mechanics.masses import Form, Lumping, Masses, diagonal
 from verify.checks.own_stiffness import own_stiffness
 from verify.elements.mesh import Mesh
 from verify.fem.assembly import assemble_matrices
@@ -43,8 +44,8 @@ def scaled(
     return {key: factors.get(key, 1) * value for key, value in material.items()}
 
 
-def free_block(scope: Scope) -> Problem:
-    """Distorted, with unknowns enough for a Lanczos solver, and no hourglass mode."""
+def free_block(scope: Scope, geometry: str = "") -> Problem:
+    """Distorted by default, with unknowns enough for a Lanczos solver, and no hourglass mode."""
     element = scope.element
     sizes: dict[int, list[tuple[int, ...]]] = {
         1: [(24,), (12,), (4,)],
@@ -52,7 +53,7 @@ def free_block(scope: Scope) -> Problem:
         3: [(3, 2, 2), (2, 2, 2), (2, 1, 1)],
     }
     counts = sizes[element.dimension][min(element.degree, 3) - 1]
-    return massive(scope, patch(element, most_distorted(scope), counts))
+    return massive(scope, patch(element, geometry or most_distorted(scope), counts))
 
 
 def clamped_and_guided(bare: Problem) -> Problem:
@@ -108,15 +109,28 @@ class System:
         problem, matrices = self.problem, self.matrices
         if matrices is None:
             matrices = element_matrices(problem.mesh, problem.physics, problem.material)
-        return np.asarray(
-            assemble_matrices(problem.mesh, matrices)[self.free][:, self.free].toarray()
-        )
+        return self._reduced(matrices)
 
     def mass(self, masses: Floats) -> Floats:
-        """From matrices [e, n, n]."""
-        nodes, components = np.divmod(self.free, self.problem.shape[1])
-        by_node = assemble_matrices(self.problem.mesh, masses).toarray()
+        """From matrices [e, n, n], or [e, n·c, n·c] if they differ by direction."""
+        mesh, count = self.problem.mesh, self.problem.shape[1]
+        if masses.shape[-1] > mesh.element.node_count:
+            return self._reduced(masses)
+        nodes, components = np.divmod(self.free, count)
+        by_node = assemble_matrices(mesh, masses).toarray()
         return np.asarray(by_node[np.ix_(nodes, nodes)] * (components[:, None] == components))
+
+    def _reduced(self, matrices: Floats) -> Floats:
+        whole = assemble_matrices(self.problem.mesh, matrices)
+        return np.asarray(whole[self.free][:, self.free].toarray())
+
+    def lumped_too_late(self) -> Iterator[Form]:
+        """Row sums over the free unknowns alone, which lose mass beside every support."""
+        free = ~self.problem.fixed[self.problem.mesh.cells]
+        text = "lumped by row sums after the supported unknowns have been removed"
+        for form in self.masses.sound:
+            if form.lumping is Lumping.NONE:
+                yield Form(text, diagonal((form.matrices @ free).reshape(len(free), -1)))
 
     @cached_property
     def spectrum(self) -> Floats:

@@ -5,14 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from verify.checks.boundaries.convection_cases import film_matrices
 from verify.checks.boundaries.ties import cut_and_tied
 from verify.checks.dynamics import bodies
 from verify.checks.engine.cases import Body, Case, Deferred, Role
 from verify.checks.engine.scope import Scope
 from verify.checks.features.materials import material
 from verify.checks.mechanics import fields
-from verify.checks.mechanics.bodies import most_distorted, side_nodes, supported
-from verify.fem.problem import Problem
+from verify.checks.mechanics.bodies import most_distorted, of_one_kind, side_nodes, supported
+from verify.fem.problem import Convection, Problem
 from verify.physics.materials import Regions, changed
 from verify.problems import awkward
 from verify.problems.grids import SIDES
@@ -24,7 +25,7 @@ STRIPS = ("modes-strip-1", "modes-strip-2", "modes-strip-3")
 _LIGHTER = 1e-3
 """It lifts eigenvalues well above one. Lanczos with the usual shift of −1 then finds every zero."""
 _WEAK_SPRINGS = 0.004
-"""Their share of the lowest eigenvalue that is not zero."""
+"""The eigenvalue that springs or convection give a free body, as a share of its next."""
 _SLENDERNESS = 4
 """A strip's cell is this many times as long as wide, so that no mode across it comes first."""
 
@@ -80,6 +81,16 @@ def on_springs(scope: Scope) -> Case | None:
     return _case("modes-springs", most_distorted(scope), 2, {"free block": problem})
 
 
+def convecting(scope: Scope) -> Case:
+    """Held by weak convection alone. Its cells are affine, so that all rules agree on its size."""
+    bare = bodies.free_block(scope, "skewed")
+    system, facets = bodies.System(bare), of_one_kind(bare.mesh, bare.mesh.boundary())
+    area = film_matrices(replace(bare, convection=Convection(facets, 1.0))).exact.sum()
+    size = float(f"{_WEAK_SPRINGS * system.spectrum[1] * system.masses.exact.sum() / area:.3g}")
+    problem = replace(bare, convection=Convection(facets, size))
+    return _case("modes-convection", "skewed", 2, {"free block": problem})
+
+
 def in_other_units(scope: Scope) -> Case:
     block = _block(scope)
     other = bodies.scaled(block.material, bodies.MODULUS_FACTOR, bodies.DENSITY_FACTOR / _LIGHTER)
@@ -91,6 +102,13 @@ def slow(scope: Scope) -> Case:
     block = _block(scope)
     heavy = bodies.scaled(block.material, 1, 10 / _LIGHTER)
     return _of_block("modes-slow", scope, replace(block, material=heavy))
+
+
+def tiny(scope: Scope) -> Case:
+    """The block with a lowest eigenvalue of about 1e-7, as of heat in the ground, in seconds."""
+    block = _block(scope)
+    heavy = bodies.scaled(block.material, 1, 1e6 / _LIGHTER)
+    return _of_block("modes-tiny", scope, replace(block, material=heavy))
 
 
 def in_regions(scope: Scope) -> Case:

@@ -8,6 +8,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks import extremes
+from verify.checks.boundaries.convection_cases import film_matrices
 from verify.checks.dynamics import mode_cases, tolerances
 from verify.checks.dynamics.bodies import System
 from verify.checks.engine.asking import judged
@@ -37,10 +38,12 @@ class ModeTest(Test):
     SPRINGS = "eigenvalue of a block on springs"
     UNITS = "eigenvalues in other units"
     SLOW = "eigenvalues below one"
+    TINY = "tiny eigenvalues"
     REGIONS = "eigenvalues with regions"
     ANISOTROPY = "eigenvalues with turned axes"
     TURNED = "eigenvalues of a body that is turned with its axes"
     CONSTRAINTS = "eigenvalues of a tied block"
+    CONVECTION = "eigenvalue of a convecting block"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,8 @@ class Spectrum:
     @cached_property
     def fit(self) -> MassFit:
         predict = partial(self.system.eigenvalues, count=len(self.found))
-        return MassFit(self.system.masses, predict, self.found, self.noise)
+        system = self.system
+        return MassFit(system.masses, predict, self.found, self.noise, system.lumped_too_late)
 
 
 def eigenvalues(trial: Trial, case: Case) -> Floats:
@@ -93,6 +97,7 @@ def _cases(scope: Scope) -> list[Deferred]:
         Deferred("modes-springs", mode_cases.on_springs),
         Deferred("modes-units", mode_cases.in_other_units),
         Deferred("modes-slow", mode_cases.slow),
+        Deferred("modes-tiny", mode_cases.tiny),
     ]
 
 
@@ -107,9 +112,9 @@ def _judge(trial: Trial) -> Iterator[Outcome]:
     yield from judged(trial, "modes-distorted", ModeTest.CURVED.value, curved)
     repeats = partial(against_the_block, ModeTest.REPEATS)
     yield from judged(trial, "modes-repeated", ModeTest.REPEATS.value, repeats)
-    yield from judged(trial, "modes-springs", ModeTest.SPRINGS.value, _on_springs)
-    for name, test in (("modes-units", ModeTest.UNITS), ("modes-slow", ModeTest.SLOW)):
-        if case := trial.case(name):
+    yield from judged(trial, "modes-springs", ModeTest.SPRINGS.value, weakly_held)
+    for test in (ModeTest.UNITS, ModeTest.SLOW, ModeTest.TINY):
+        if case := trial.case(f"modes-{test.name.lower()}"):
             found = against_the_block(test, trial, case)
             yield from extremes.unless_refused(test, test.value, found)
 
@@ -218,17 +223,24 @@ def against_the_block(test: Test, trial: Trial, case: Case) -> Iterator[Outcome]
     yield within(test, misses.max(), allowed, complaint, case)
 
 
-def _on_springs(trial: Trial, case: Case) -> Iterator[Outcome]:
+def weakly_held(trial: Trial, case: Case) -> Iterator[Outcome]:
+    """By springs or convection alone. It moves as a whole, so no lumping matters."""
     problem, found = case.problem, eigenvalues(trial, case)
-    expected = problem.physics.spring_stiffness(problem.material) / Masses.of(problem).densities[0]
-    allowed = (
-        tolerances.SPRING_SHIFT + spectrum(trial, trial.plan.cases["modes"]).noise[0] / expected
+    masses = Masses.of(problem)
+    if problem.convection:
+        test, how = ModeTest.CONVECTION, "With convection alone"
+        expected = film_matrices(problem).exact.sum() / masses.exact.sum()
+        meaning = "coefficient × area over the heat capacity"
+    else:
+        test, how, meaning = ModeTest.SPRINGS, "On springs alone", "their total over the mass"
+        expected = problem.physics.spring_stiffness(problem.material) / masses.densities[0]
+    # That of the supported block's lowest eigenvalue, though the subject may have declined it.
+    block = System(trial.plan.cases["modes"].problem)
+    noise = Spectrum(block, found, trial.tolerance).noise[0] / expected
+    complaint = f"{how}, the lowest eigenvalue is {found[0]:.4g}, not {meaning}, {expected:.4g}."
+    yield within(
+        test, abs(found[0] / expected - 1), tolerances.SPRING_SHIFT + noise, complaint, case
     )
-    complaint = (
-        f"On springs alone, the lowest eigenvalue is {found[0]:.4g}, not their total over the "
-        f"mass, {expected:.4g}."
-    )
-    yield within(ModeTest.SPRINGS, abs(found[0] / expected - 1), allowed, complaint, case)
 
 
 MODES = Rung("modes", ("modes",), _cases, _judge, ("modes",), (MATRICES, PATCH))

@@ -12,7 +12,13 @@ from verify.checks.dynamics.in_time.transient import TRANSIENT
 from verify.checks.dynamics.mass import MASS
 from verify.checks.dynamics.mass_materials import MASS_REGIONS, MASS_SPRINGS, MASS_UNITS
 from verify.checks.dynamics.mode_rates import MODE_RATES
-from verify.checks.dynamics.modes import MODES, ModeTest, against_the_block, with_turned_axes
+from verify.checks.dynamics.modes import (
+    MODES,
+    ModeTest,
+    against_the_block,
+    weakly_held,
+    with_turned_axes,
+)
 from verify.checks.engine.asking import together
 from verify.checks.engine.cases import Deferred
 from verify.checks.engine.outcomes import Outcome
@@ -45,6 +51,13 @@ MODES_ANISOTROPY = together(
     ],
     with_turned_axes,
     ANISOTROPY,
+)
+MODES_CONVECTION = together(
+    MODES,
+    "convection",
+    [Deferred("modes-convection", mode_cases.convecting)],
+    weakly_held,
+    CONVECTION,
 )
 MODES_CONSTRAINTS = together(
     MODES,
@@ -88,6 +101,7 @@ RUNGS = [
     MODE_RATES,
     MODES_REGIONS,
     MODES_ANISOTROPY,
+    MODES_CONVECTION,
     MODES_CONSTRAINTS,
     TRANSIENT,
     CONDITIONS_IN_TIME,

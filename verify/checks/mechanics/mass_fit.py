@@ -1,6 +1,6 @@
 """Which form of ∫ Nₐ N_b gives the numbers that a subject returned."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -33,6 +33,8 @@ class MassFit:
     observed: Floats
     noise: Floats | float
     """For each number, or for all."""
+    further_mistakes: Callable[[], Iterable[Form]] = tuple
+    """Those that depend on more than the cells."""
 
     def residual(self, predicted: Floats) -> Floats:
         return np.ravel((predicted - self.observed) / self.noise)
@@ -109,7 +111,7 @@ class MassFit:
         return min(near, key=lambda each: each.miss, default=None)
 
     def _wrong(self) -> Iterator[Match]:
-        mistakes = list(self.masses.mistakes())
+        mistakes = [*self.masses.mistakes(), *self.further_mistakes()]
         yield from (self._match(each) for each in mistakes if not each.up_to_a_factor)
         forms = [*self.masses.sound, *(each for each in mistakes if each.up_to_a_factor)]
         for form in dict.fromkeys([forms[0], *sorted(forms, key=self._unlike)[:_MOST_FITTED]]):

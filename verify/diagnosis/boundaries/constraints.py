@@ -6,7 +6,14 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.checks import tolerances
-from verify.checks.boundaries.constraints import CONSTRAINTS, LOADS, UNITS, ConstraintTest, Tied
+from verify.checks.boundaries.constraints import (
+    CONSTRAINTS,
+    LOADS,
+    SPRINGS,
+    UNITS,
+    ConstraintTest,
+    Tied,
+)
 from verify.checks.engine.cases import Case
 from verify.checks.engine.trial import Rung, Trial
 from verify.diagnosis.explanation import GROSS, Explanation
@@ -121,7 +128,9 @@ def explanations(trial: Trial) -> Iterator[Explanation]:
         yield Explanation(("scale", "constraint"), f"{text}: {fixed}. {failure.message}")
         return
     texts: Iterator[str] = iter(())
-    if failure.test is ConstraintTest.BESIDE:
+    if name == SPRINGS:
+        texts = iter([f"The {trial.scope.physics.spring} term is lost or wrong beside constraints"])
+    elif failure.test is ConstraintTest.BESIDE:
         texts = iter(["Distributed loads are lost or wrong in a request with constraints"])
     elif failure.test is ConstraintTest.PRESCRIBED:
         texts = iter(["Prescribed values are not met in a request with constraints"])

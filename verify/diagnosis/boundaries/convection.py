@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.boundaries.convection import CONVECTION, Film, convection_of
+from verify.checks.boundaries.convection import CONVECTION, Film
+from verify.checks.boundaries.convection_cases import convection_of
 from verify.checks.engine.cases import Role
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.features.integrals import cell_materials

@@ -27,6 +27,11 @@ EXPLAINERS: dict[Rung, Explainer] = {
     MODE_RATES: modes.of_rates,
     rungs.MODES_REGIONS: modes.with_regions,
     rungs.MODES_ANISOTROPY: modes.with_anisotropy,
+    rungs.MODES_CONVECTION: stating(
+        rungs.MODES_CONVECTION,
+        ("convection",),
+        "In `modes`, the convection matrix is missing or wrong.",
+    ),
     rungs.MODES_CONSTRAINTS: modes.with_constraints,
     TRANSIENT: transient.explanations,
     **{

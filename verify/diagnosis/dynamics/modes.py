@@ -107,6 +107,10 @@ def _of_failure(trial: Trial, failure: Outcome) -> Explanation:
             return Explanation(("mass", "dirichlet"), f"{_ONES}. {failure.message}")
         text = "Eigenvalues are right in ordinary units, and wrong with a density of 4e-9"
         return Explanation(("scale", "mass"), f"{text}. {failure.message}")
+    if failure.test is ModeTest.TINY:
+        text = "Eigenvalues of ordinary size are right, and tiny ones are wrong"
+        suspects = "look for a threshold or a shift that does not scale with the units"
+        return Explanation(("scale", "mass"), f"{text}: {suspects}. {failure.message}")
     text = ""
     if failure.test is ModeTest.REPEATS:
         text = _of_repeats(trial)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from verify.arrays import Floats
-from verify.checks.boundaries.convection import film_matrices
+from verify.checks.boundaries.convection_cases import film_matrices
 from verify.checks.dynamics import bodies
 from verify.checks.dynamics.in_time.oscillators import PUSHED, RELEASED, Oscillator, case_of, number
 from verify.checks.dynamics.in_time.restated import LEVEL, RESTATED_STEPS, Plain, Restatement

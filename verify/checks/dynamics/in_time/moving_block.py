@@ -88,7 +88,8 @@ class MovedBlock:
 
     @cached_property
     def fit(self) -> MassFit:
-        return MassFit(self.system.masses, self.exact, self.found, self.noise)
+        system = self.system
+        return MassFit(system.masses, self.exact, self.found, self.noise, system.lumped_too_late)
 
     def distance(self, values: Floats) -> float:
         """From the consistent mass's answer, by the load's work, which lumping changes least."""
