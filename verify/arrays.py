@@ -26,3 +26,11 @@ class ExactField(NamedTuple):
     """[..., c]"""
     gradient: Field
     """[..., c, d]"""
+
+
+def row_numbers(rows: Ints) -> Ints:
+    """Numbers from 0 that are equal where the rows [r, k] are; faster than `np.unique`."""
+    order = np.lexsort(rows.T[::-1])
+    numbers = np.zeros(len(rows), dtype=np.int64)
+    numbers[order[1:]] = np.cumsum(np.diff(rows[order], axis=0).any(axis=1))
+    return numbers

@@ -34,7 +34,7 @@ CLOCKWISE = GMSH_2.replace(" 1 0\n", " -1 0\n").replace(" -1 0 20", " 1 0 20")
 
 def surveyed(mesh):
     found = layout(array_contents(mesh.nodes, mesh.cells, mesh.element))
-    return Survey.of(found.regions), found.nodes
+    return Survey.of(found.regions, found.node_count), found.nodes
 
 
 def test_the_report_of_a_mesh_with_an_invalid_cell(femverify, tmp_path):

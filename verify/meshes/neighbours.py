@@ -1,7 +1,8 @@
-"""Shells against the shells that share their edges, and beams against those that share their ends.
+"""Cells against their neighbours: whether they fit together, and whether shells face alike.
 
-A side is an edge of a shell or an end of a beam. A sheet is a set of shells that are joined by
-edges at which just two meet. Where more meet, no choice of normals could suit every pair.
+A side is a face of a solid, an edge of a shell or a plane cell, or an end of a beam. A sheet is a
+set of shells that are joined by edges at which just two meet. Where more meet, no choice of normals
+could suit every pair.
 """
 
 from collections.abc import Sequence
@@ -9,17 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from verify.analysis.connections import Sides, same_corners
 from verify.arrays import Bools, Floats, Ints
 from verify.elements.mesh import Mesh
 from verify.meshes.structures import directions, unit
-from verify.problems.remeshing import row_numbers
-from verify.readers.meshes.contents import distinct
 
 WARNINGS = {
     "repeated": "it has the same corners as another cell",
+    "overlapping": "it lies on the same side of a shared face or edge as its neighbour",
+    "triangle on quadrilateral": "a triangular face meets a quadrilateral; put a pyramid between",
+    "unmatched middle nodes": "it shares the corners of a side, but not the nodes between them",
     "one-sided": "its sheet is like a Möbius strip, so some neighbours must have opposite normals",
     "sharp crease": "it meets a neighbour at less than 30°",
     "turns at a joint": "the shell that continues it beyond a joint of sheets faces the other way",
+    "not joined": "it touches or enters a cell whose side it does not share, as at unmerged or "
+    "hanging nodes, a crack or a contact",
 }
 """What may well be meant. A cell gets the first that applies."""
 
@@ -54,10 +59,26 @@ class _Pairs:
         return np.bincount(self.cells.ravel(), minlength=cell_count)
 
 
+def misfits(meshes: Sequence[Mesh], node_count: int) -> dict[str, Ints]:
+    """The pairs of cells [2, pair] with each warning, of plane cells, solids or shells."""
+    sides = Sides.of(meshes, node_count)
+    triangles, askew = sides.half_matched()
+    found = {
+        "triangle on quadrilateral": triangles,
+        "unmatched middle nodes": sides.unmatched_middles(),
+        "not joined": np.hstack([askew, sides.touching()]),
+    }
+    shells = meshes[0].dimension < meshes[0].nodes.shape[1]  # which may face either way
+    if not shells and (pairs := sides.overlapping()).size:
+        repeated = np.equal(*same_corners(meshes)[pairs])
+        found |= {"repeated": pairs[:, repeated], "overlapping": pairs[:, ~repeated]}
+    return found
+
+
 def among_neighbours(meshes: Sequence[Mesh], valid: Bools, sizes: Floats) -> dict[str, Bools]:
     """The cells [e] with each fault or warning, of all the shells or of all the beams in turn."""
     count, shells = len(valid), meshes[0].dimension == 2
-    numbers = row_numbers(np.vstack([distinct(each.joints) for each in meshes]))
+    numbers = same_corners(meshes)
     # Layers on the same nodes are no neighbours of each other, so the first stands for all.
     first = np.zeros(count, dtype=bool)
     first[np.unique(numbers, return_index=True)[1]] = True

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from verify.analysis.connections import cell_centres
 from verify.arrays import Floats, Ints
 from verify.elements.mapping import CellMap
 from verify.elements.mesh import Mesh
 from verify.meshes.survey import Survey
+from verify.physics.structures import in_space
 from verify.problems.remeshing import mirrored
 from verify.results.mesh_pictures import VIEW, polygons
 
@@ -21,7 +23,7 @@ def paged(survey: Survey) -> Floats:
     if survey.dimension == 3:
         return np.asarray(nodes @ VIEW.T)
     if nodes.shape[1] < 3:
-        return np.pad(nodes, ((0, 0), (0, 3 - nodes.shape[1])))
+        return in_space(nodes)
     used = np.zeros(len(nodes), dtype=bool)
     for region in survey.regions:
         used[region.mesh.cells] = True
@@ -38,8 +40,7 @@ def paged(survey: Survey) -> Floats:
 
 def centres(survey: Survey, page: Floats) -> Floats:
     """[row, 3], on the page."""
-    joints = [region.mesh.joints.T for region in survey.regions]
-    return np.vstack([sum(page[ends] for ends in each) / len(each) for each in joints])
+    return cell_centres([region.mesh for region in survey.regions], page)
 
 
 def faces(mesh: Mesh, cell: int) -> Floats:

@@ -21,19 +21,12 @@ _OF_ORDER = ("inverted order", "twisted", "opposite normal")
 def mesh_report(title: str, found: Layout, *, clockwise: bool, illustrated: bool) -> Results:
     text = [f"Format: {found.format}.", *found.notes]
     unjudged = [
-        Check("coverage", name, "inconclusive", n, 0, f"Not covered, and so not judged: {n:,}.")
-        for name, n in found.uncovered.items()
-    ]
-    unjudged += [
-        Check(
-            "coverage",
-            name,
-            "inconclusive",
-            n,
-            0,
-            f"Not understood, and may change the mesh: {n:,}.",
+        Check("coverage", name, "inconclusive", count, 0, f"{reason}: {count:,}.")
+        for counts, reason in (
+            (found.uncovered, "Not covered, and so not judged"),
+            (found.unread, "Not understood, and may change the mesh"),
         )
-        for name, n in found.unread.items()
+        for name, count in counts.items()
     ]
     if not found.regions:
         empty = Table("Every cell", {name: [] for name in COLUMNS}, "quality", shown=False)
@@ -45,7 +38,7 @@ def mesh_report(title: str, found: Layout, *, clockwise: bool, illustrated: bool
         clockwise = not (found.two_sided or found.regions[0].structural)
     if clockwise:
         text.append("As asked, clockwise cells count as the right way round.")
-    survey = Survey.of(turned_over(found.regions) if clockwise else found.regions)
+    survey = Survey.of(turned_over(found.regions) if clockwise else found.regions, found.node_count)
     worst = survey.worst_first()
     tables = [contents_table(survey), measures_table(survey), worst_table(survey, worst)]
     tables = [table for table in tables if table.columns]

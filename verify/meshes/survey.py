@@ -1,5 +1,6 @@
 """The measures of every cell of a file, whatever its element, in one table."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from verify.analysis.faults import faults
 from verify.analysis.quality import THRESHOLDS, WARP, Threshold, quality
 from verify.arrays import Bools, Floats, Ints
 from verify.elements.mapping import CellMap
-from verify.meshes.neighbours import WARNINGS, among_neighbours
+from verify.meshes.neighbours import WARNINGS, among_neighbours, misfits
 from verify.meshes.structures import structure_quality
 from verify.readers.meshes.layout import Region
 
@@ -21,8 +22,7 @@ COLUMNS = (
     *THRESHOLDS,
     "fault",
 )
-_BLANKS = {"warp": np.array([np.nan]), "warning": np.array([""], dtype=object)}
-"""The columns that come with shells and beams, and what other cells have in them."""
+_OPTIONAL = ("warp", "warning", "instance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,24 +36,37 @@ class Survey:
     """For each region, the parent point [e, d] of the least det J."""
 
     @classmethod
-    def of(cls, regions: Sequence[Region]) -> Self:
+    def of(cls, regions: Sequence[Region], node_count: int) -> Self:
+        """`node_count` counts the file's own nodes."""
         parts, points = zip(*map(_measured, regions), strict=True)
-        keys = [key for key in (*COLUMNS, *_BLANKS, "instance") if any(key in p for p in parts)]
+        keys = [key for key in (*COLUMNS, *_OPTIONAL) if any(key in p for p in parts)]
         columns = {key: np.concatenate([_column(part, key) for part in parts]) for key in keys}
+        del parts
         survey = cls(regions, columns, points)
-        for dimension in (1, 2):
-            survey._compare_neighbours(dimension)
+        alike = defaultdict(list)
+        for region, span in survey.spans:
+            alike[region.structural, region.mesh.dimension].append((region, span))
+        for spans in alike.values():
+            survey._compare_neighbours(spans, node_count)
+        if not any(each.structural for each in regions) and not columns["warning"].any():
+            del columns["warning"]
         return survey
 
-    def _compare_neighbours(self, dimension: int) -> None:
-        own = [(r, s) for r, s in self.spans if r.structural and r.mesh.dimension == dimension]
-        if not own:
-            return
+    def _compare_neighbours(self, own: list[tuple[Region, slice]], node_count: int) -> None:
         rows = np.concatenate([np.arange(span.start, span.stop) for _, span in own])
-        meshes = [region.mesh for region, _ in own]
-        found = among_neighbours(meshes, self.valid[rows], self.columns["measure"][rows])
+        meshes, found = [region.mesh for region, _ in own], {}
+        if own[0][0].structural:
+            marked = among_neighbours(meshes, self.valid[rows], self.columns["measure"][rows])
+            found = {name: rows[cells] for name, cells in marked.items()}
+        for name, pairs in misfits(meshes, node_count).items() if meshes[0].dimension > 1 else ():
+            pairs = rows[pairs]
+            # An invalid cell has a fault already, and instances are meant to be apart.
+            counted = self.valid[pairs].all(axis=0)
+            if "instance" in self.columns:
+                counted &= np.equal(*self.columns["instance"][pairs])
+            found[name] = pairs[:, counted]
         for name in (*reversed(WARNINGS), "opposite normal", "folded back"):
-            chosen = rows[found[name]] if name in found else rows[:0]
+            chosen = found.get(name, rows[:0])
             self.columns["warning" if name in WARNINGS else "fault"][chosen] = name
             self.valid[chosen] &= name in WARNINGS
 
@@ -113,7 +126,8 @@ class Survey:
 
 
 def _column(part: dict[str, NDArray[Any]], key: str) -> NDArray[Any]:
-    return part[key] if key in part else _BLANKS[key].repeat(len(part["cell"]))
+    """Only shells and beams have a warp."""
+    return part[key] if key in part else np.full(len(part["cell"]), np.nan)
 
 
 def _measured(region: Region) -> tuple[dict[str, NDArray[Any]], Floats]:
@@ -132,8 +146,9 @@ def _measured(region: Region) -> tuple[dict[str, NDArray[Any]], Floats]:
         fault,
     ]
     columns = dict(zip(COLUMNS, values, strict=True))
+    columns["warning"] = np.full(len(fault), "", dtype=object)
     if region.structural:
-        columns |= {"warp": warp, "warning": np.full(len(fault), "", dtype=object)}
+        columns["warp"] = warp
     if region.instances is not None:
         columns["instance"] = region.instances
     return columns, jacobians.point

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify.arrays import Ints
+from verify.arrays import Ints, row_numbers
 from verify.elements.lagrange import Element
 from verify.elements.mapping import CellMap
 from verify.elements.mesh import Mesh
@@ -56,14 +56,6 @@ def _numbered_nodes(joints: Ints, element: Element) -> Ints:
         cells[:, local] = count + numbers.reshape(len(joints), -1)
         count += numbers.max() + 1
     return cells
-
-
-def row_numbers(rows: Ints) -> Ints:
-    """Numbers from 0 that are equal where the rows [r, k] are; faster than `np.unique`."""
-    order = np.lexsort(rows.T[::-1])
-    numbers = np.zeros(len(rows), dtype=np.int64)
-    numbers[order[1:]] = np.cumsum(np.diff(rows[order], axis=0).any(axis=1))
-    return numbers
 
 
 def mirrored(mesh: Mesh) -> Mesh:

@@ -37,6 +37,8 @@ def test_jacobians_agree_with_gmshs_in_every_format(tmp_path, name):
     savings = SAVINGS | (UP_TO_QUADRATIC if field.degree <= 2 else {})
     if name == "hex27":  # Nastran has no such card
         savings = {file: options for file, options in savings.items() if "bdf" not in file}
+    if name in ("tri6", "tet10"):  # Gmsh has Medit's keywords for no other quadratic cells
+        savings["a.mesh"] = {}
     with session() as model:
         quarter_ring(model, name)
         numbers, least, greatest, longest, shortest = own_figures(

@@ -8,8 +8,10 @@ import pytest
 import verify
 from tests.readers.meshes.samples import VTK, VTU, places, saved, uncovered
 from verify.elements.lagrange import element
+from verify.elements.mesh import Mesh
 from verify.errors import InputError
 from verify.problems.grids import box_mesh
+from verify.readers.meshes.contents import JUDGED
 
 CUBE = box_mesh(element("tet10"), 2, "curved")
 
@@ -121,6 +123,13 @@ def test_64_nodes_may_be_of_unequal_degrees(tmp_path, version):
     assert not uncovered(saved(tmp_path, lagrange(cube, cube.cells, version, "3 3 3")))
     path = saved(tmp_path, lagrange(cube, cube.cells, version, "1 3 7"))
     assert uncovered(path) == {"Lagrange hex of unequal degrees": 1}
+
+
+def test_so_may_the_18_of_a_wedge_in_a_legacy_file(tmp_path):
+    wedge = JUDGED["wedge18"]
+    mesh = Mesh(wedge, wedge.nodes, np.arange(18)[None])
+    text = lagrange(mesh, mesh.cells, "5.1", "1 1 5").replace("\n72\n", "\n73\n")
+    assert uncovered(saved(tmp_path, text)) == {"Lagrange wedge of unequal degrees": 1}
 
 
 def test_legacy_sections_come_in_any_order_but_only_once(tmp_path):

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from verify.arrays import Floats
+from verify.analysis.connections import Sides
+from verify.arrays import Floats, Ints
 from verify.elements.lagrange import Element
 from verify.elements.mesh import Facets, Mesh
 from verify.elements.mixed import FAMILIES, MixedMesh
 from verify.elements.validity import invalid_cells, require_valid
 from verify.errors import InputError, listed, located
-from verify.problems.remeshing import mirrored, row_numbers, with_element
+from verify.problems.remeshing import mirrored, with_element
 from verify.readers.meshes.contents import Group, distinct
 from verify.readers.meshes.formats import read_contents
 from verify.readers.meshes.layout import Layout, Region, among, layout
@@ -32,7 +33,6 @@ def solver_mesh(path: Path, element: Element) -> Mesh:
         _require_connected(mesh)
         if isinstance(mesh, MixedMesh) or element.cell.mixed_facets:
             _require_fitting_faces(region)
-            _require_no_overlap(region)
         _require_first_axes(mesh, found.nodes)
         groups = _boundaries(mesh, contents.groups())
         used, cells = np.unique(mesh.cells, return_inverse=True)
@@ -85,37 +85,23 @@ def _mixed(regions: Sequence[Region]) -> Region:
 
 
 def _require_fitting_faces(region: Region) -> None:
-    """Triangles against a quadrilateral would all count as boundary, deep inside the body."""
-    boundary = region.mesh.boundary()
-    corners = region.mesh.facet_corners(boundary)
-    triangles = corners[:, 0] < 0
-    halves = [np.delete(corners[~triangles], corner, axis=1) for corner in range(4)]
-    misfits = boundary[triangles][among(corners[triangles, 1:], halves), 0].tolist()
-    if misfits:
-        raise InputError(
-            f"cells {listed([*map(region.name, misfits)])} have a triangle against another "
-            "cell's quadrilateral; put pyramids between them"
-        )
-
-
-def _require_no_overlap(region: Region) -> None:
-    """Neighbours wind their face opposite ways, unless both lie on one side of it.
-
-    A mesher that pushes pyramids in among tetrahedra can leave such cells, each of them valid.
-    """
-    mesh, windings, owners = region.mesh, [], []
+    mesh, sides = region.mesh, Sides.of(region.mesh.parts)
     rows = mesh.rows.values() if isinstance(mesh, MixedMesh) else [np.arange(len(mesh.cells))]
-    for own, part in zip(rows, mesh.parts, strict=True):
-        for facet in part.element.cell.facets:
-            corners = part.cells[:, facet]
-            around_lowest = (corners.argmin(axis=1)[:, None] + [-1, 0, 1]) % len(facet)
-            windings.append(np.take_along_axis(corners, around_lowest, axis=1))
-            owners.append(own)
-    numbers = row_numbers(np.vstack(windings))
-    if twice := np.unique(np.concatenate(owners)[np.bincount(numbers)[numbers] > 1]).tolist():
+
+    def named(cells: Ints) -> str:
+        return listed([*map(region.name, np.unique(np.concatenate([*rows])[cells]).tolist())])
+
+    # Such faces would all count as boundary, deep inside the body.
+    if (triangles := sides.half_matched()[0][0]).size:
         raise InputError(
-            f"cells {listed([*map(region.name, twice)])} overlap, for they lie on the same side "
-            "of a face that they share; mesh it again"
+            f"cells {named(triangles)} have a triangle against another cell's quadrilateral; "
+            "put pyramids between them"
+        )
+    # A mesher that pushes pyramids in among tetrahedra can leave such cells, each of them valid.
+    if (pairs := sides.overlapping()).size:
+        raise InputError(
+            f"cells {named(pairs)} overlap, for they lie on the same side of a face that they "
+            "share; mesh it again"
         )
 
 

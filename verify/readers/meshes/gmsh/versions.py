@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
-from verify.problems.remeshing import row_numbers
+from verify.arrays import Floats, Ints, row_numbers
 from verify.readers.meshes.contents import ElementType, windows
 from verify.readers.meshes.cursors import BinaryCursor, Cursor
 from verify.readers.meshes.gmsh.elements import TYPES

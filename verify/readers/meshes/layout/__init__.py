@@ -13,7 +13,7 @@ from verify.elements.lagrange import Element
 from verify.elements.mesh import Mesh
 from verify.errors import InputError, listed
 from verify.problems.remeshing import mirrored
-from verify.readers.meshes.contents import Contents, Piece, corners, require_few
+from verify.readers.meshes.contents import Contents, Piece, Uncovered, corners, require_few
 from verify.readers.meshes.layout.collapsed import without_collapsed
 from verify.readers.meshes.layout.flat import facing_up, flattened
 from verify.readers.meshes.layout.marks import among, sorted_out
@@ -21,6 +21,10 @@ from verify.readers.meshes.layout.marks import among, sorted_out
 __all__ = ["Layout", "Region", "among", "layout", "turned_over"]
 
 _LARGEST_COORDINATE = 1e50
+_OUT_OF_PLANE = (
+    "Elements of a plane type leave their plane. Gmsh writes shells so in Abaqus decks; give them "
+    "a shell's type, such as S4 for CPS4, or save the mesh as .msh."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +57,8 @@ class Layout:
     format: str
     nodes: Floats
     """[N, 3], as in the file; continuum cells have the same rows, with only the axes they span."""
+    node_count: int
+    """Of the file's own. Those after them stand in for middle nodes that it leaves out."""
     regions: Sequence[Region]
     """Continuum cells come first."""
     uncovered: Mapping[str, int]
@@ -64,14 +70,7 @@ class Layout:
 
 def layout(contents: Contents, *, structures: bool = False) -> Layout:
     """Without `structures`, shells and beams are not covered, unless they make up a flat mesh."""
-    pieces = [piece for piece in contents.pieces if len(piece.numbers)]
-    others = [each for each in contents.uncovered if each.count]
-    if not pieces and not others:
-        unread = f"these are not understood: {listed(list(contents.unread))}"
-        raise InputError(f"has no cells; {unread if contents.unread else 'it may be cut short'}")
-    require_few(sum(len(piece.numbers) for piece in pieces), "cells")
-    if not (np.abs(contents.nodes) < _LARGEST_COORDINATE).all():
-        raise InputError(f"some coordinate is not a number below {_LARGEST_COORDINATE:g}")
+    pieces, others = _usable(contents)
     notes = list(contents.notes)
     if contents.format != "Arrays":  # whose caller has named the element
         pieces, collapsed = without_collapsed(pieces)
@@ -95,6 +94,8 @@ def layout(contents: Contents, *, structures: bool = False) -> Layout:
         for piece in cells:
             if piece.structural is False:
                 uncovered[f"{piece.element.name} on a surface in space"] += len(piece.numbers)
+        if flat is None and any(piece.structural is False for piece in cells):
+            notes.append(_OUT_OF_PLANE)
         members, view = [*(each for each in cells if each.structural is not False), *members], ""
     elif cells:
         regions = _regions(flat, facing_up(flat, cells) if view else cells, judged)
@@ -105,7 +106,21 @@ def layout(contents: Contents, *, structures: bool = False) -> Layout:
         for piece in members:
             where = "on a surface in space" if piece.element.dimension == 2 else "as beams"
             uncovered[f"{piece.element.name} {where}"] += len(piece.numbers)
-    return Layout(contents.format, nodes, regions, +uncovered, notes, contents.unread, bool(view))
+    count, unread = len(contents.nodes), contents.unread
+    return Layout(contents.format, nodes, count, regions, +uncovered, notes, unread, bool(view))
+
+
+def _usable(contents: Contents) -> tuple[list[Piece], list[Uncovered]]:
+    """What is not empty. Refuses a file that has nothing, or too much, to judge."""
+    pieces = [piece for piece in contents.pieces if len(piece.numbers)]
+    others = [each for each in contents.uncovered if each.count]
+    if not pieces and not others:
+        cause = f"these are not understood: {listed(list(contents.unread))}"
+        raise InputError(f"has no cells; {cause if contents.unread else 'it may be cut short'}")
+    require_few(sum(len(piece.numbers) for piece in pieces), "cells")
+    if not (np.abs(contents.nodes) < _LARGEST_COORDINATE).all():
+        raise InputError(f"some coordinate is not a number below {_LARGEST_COORDINATE:g}")
+    return pieces, others
 
 
 def turned_over(regions: Sequence[Region]) -> list[Region]:

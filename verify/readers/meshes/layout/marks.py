@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from verify.arrays import Bools, Ints
-from verify.problems.remeshing import row_numbers
+from verify.arrays import Bools, Ints, row_numbers
 from verify.readers.meshes.contents import Piece, Uncovered, corners, distinct
 
 

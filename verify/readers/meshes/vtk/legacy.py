@@ -94,7 +94,7 @@ def read_legacy(data: bytes) -> Contents:
         if keyword not in found:
             raise InputError(f"has no {keyword} section; it may be cut short")
     (nodes,), (codes,) = found["POINTS"], found["CELL_TYPES"]
-    if np.isin(codes, (70, 72)).any() and (degrees := file.degrees(len(codes))) is not None:
+    if np.isin(codes, (70, 72, 73)).any() and (degrees := file.degrees(len(codes))) is not None:
         codes = with_degrees(codes, degrees)
     version = data[: header.start()].lstrip().partition(b"\n")[0].decode(errors="replace")
     return contents("VTK", nodes, codes, *found["CELLS"], older=is_before(version, (5, 1)))

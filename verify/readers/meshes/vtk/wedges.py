@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
+from verify.arrays import Floats, Ints, row_numbers
 from verify.elements.mapping import CellMap
 from verify.elements.mesh import Mesh
-from verify.problems.remeshing import mirror_order, row_numbers
+from verify.problems.remeshing import mirror_order
 from verify.readers.meshes.contents import Piece, corners
 
 _MOST_COMPARED = 1000  # wedges; they are all wound alike, or the mesh fails either way

@@ -8,9 +8,8 @@ from xml.etree.ElementTree import Element as Tag
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
+from verify.arrays import Floats, Ints, row_numbers
 from verify.errors import InputError, located
-from verify.problems.remeshing import row_numbers
 from verify.readers.meshes.contents import (
     Contents,
     Group,
