@@ -11,7 +11,7 @@ from pydantic import Field
 
 from verify.adapters.subject import Subject
 from verify.analysis.norms import noise_floors
-from verify.arrays import EPSILON
+from verify.arrays import EPSILON, row_numbers
 from verify.checks.mechanics.bodies import held
 from verify.checks.sweeps import judge_norm, measure_level, rate_check, sweep_section
 from verify.elements.mesh import Mesh
@@ -25,7 +25,7 @@ from verify.problems.hybrid import hybrid_mesh
 from verify.problems.manufactured import Manufactured
 from verify.problems.patches import skewed
 from verify.problems.polynomials import PolynomialField
-from verify.problems.remeshing import row_numbers, with_element
+from verify.problems.remeshing import with_element
 from verify.readers.study_files import Several
 from verify.results import Check, Section, Table, passing
 from verify.results.figures import Figure
