@@ -7,6 +7,7 @@ from verify.adapters.settings import BUILT_IN
 from verify.elements.lagrange import ELEMENTS, HIGHEST_LINE_DEGREE
 from verify.physics.equations import EVERY_PHYSICS
 from verify.readers.study_files import catalogue_files, read_toml
+from verify.shipped import THEME_OF
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,9 +17,15 @@ def catalogue() -> "dict[str, pd.DataFrame]":
     """The `studies`, `elements`, `physics` and `adapters` that can be named, as frames."""
     import pandas as pd
 
+    files = catalogue_files()
     studies = [
-        {"name": name, "title": read_toml(path).get("title", ""), "file": str(path)}
-        for name, path in catalogue_files().items()
+        {
+            "name": name,
+            "title": read_toml(files[name]).get("title", ""),
+            "file": str(files[name]),
+            "theme": THEME_OF.get(name, "Other studies"),
+        }
+        for name in dict.fromkeys([*THEME_OF, *files])
     ]
     elements = [
         {

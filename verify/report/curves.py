@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,48 +15,68 @@ from verify.arrays import Floats
 from verify.errors import printable
 from verify.results.figures import Curves, Guide, Series
 
-# Okabe and Ito's colours, told apart by the colour-blind; markers do the same in grey print.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31")
-_MARKERS = "osD^vP*Xh"
-_LINES = {"marked": "-", "line": "-", "dashed": "--", "points": "none"}
-_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+# The first seven are Okabe and Ito's, told apart by the colour-blind; markers do so in grey print.
+COLOURS = (
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
+    "#8c6d31", "#6a3d9a", "#8d8d8d", "#a50f15",
+)  # fmt: skip
+_MARKERS = "osD^vP*Xh<>p"
+_LINES = {"marked": "-", "line": "-", "dashed": "--", "paired": "--", "points": "none"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
+Looks: TypeAlias = Mapping[str, Mapping[str, Any]]
+"""The style of each label's line."""
 
-def draw_curves(axes: Axes, panel: Curves) -> None:
-    lines = []
+
+def looks(panels: Iterable[Curves]) -> Looks:
+    """Lines with one label look alike in all these panels, which can then share a legend."""
+    found: dict[str, dict[str, Any]] = {}
+    fresh = zip(itertools.cycle(COLOURS), itertools.cycle(_MARKERS), strict=False)
+    colour = COLOURS[0]
+    for series in (series for panel in panels for series in panel.series if series.label):
+        if series.label not in found:
+            own = (colour, "") if series.style == "paired" else next(fresh)
+            found[series.label] = _look(series, *own)
+        colour = found[series.label]["color"]
+    return found
+
+
+def _look(series: Series, colour: str, marker: str) -> dict[str, Any]:
+    """Hollow markers keep lines that coincide in sight."""
+    marker = marker if series.style in ("marked", "points") else ""
+    markers = {"marker": marker, "ms": 4.5, "mfc": "none", "mew": 0.9}
+    return {"color": colour, "ls": _LINES[series.style], "lw": 1.1, **markers}
+
+
+def draw_curves(axes: Axes, panel: Curves, styles: Looks) -> None:
+    lines = [_drawable(series, panel) for series in panel.series]
     lowest_by_slope: dict[float, tuple[tuple[float, float], Floats, float, str]] = {}
-    looks = zip(panel.series, itertools.cycle(COLOURS), itertools.cycle(_MARKERS), strict=False)
-    for series, colour, marker in looks:
-        x, y = _drawable(series, panel)
-        marker = marker if series.style in ("marked", "points") else ""
-        style = _LINES[series.style]
-        lines += axes.plot(x, y, color=colour, marker=marker, linestyle=style, ms=3.5, lw=1.2)
+    colour = COLOURS[0]
+    for series, (x, y) in zip(panel.series, lines, strict=True):
+        look = styles.get(series.label) or _look(series, colour, "o")
+        colour = look["color"]
+        axes.plot(x, y, **look)
         if series.slope and panel.log_x and panel.log_y and len(x) > 1:
-            # Lines of one slope share a triangle, under the one that reaches furthest.
+            # Lines of one slope share a triangle, at the one that reaches furthest.
             entry = ((x[-1] * series.slope, y[-1]), x[-2:], y[-1], colour)
             known = lowest_by_slope.setdefault(series.slope, entry)
             lowest_by_slope[series.slope] = min(known, entry, key=lambda each: each[0])
     for slope, (_, last_step, error, colour) in lowest_by_slope.items():
-        _draw_triangle(axes, slope, last_step, error, colour)
+        _draw_triangle(axes, slope, last_step, error, colour, lines)
     draw_guides(axes, panel.guides)
     if panel.log_x:
         axes.set_xscale("log")
         _label_logarithms(axes.xaxis, *axes.get_xlim())
+    else:
+        # More labels, or longer ones, run into each other.
+        axes.locator_params("x", nbins=5)
+        axes.ticklabel_format(axis="x", scilimits=(-3, 5))
     if panel.log_y:
         axes.set_yscale("log")
         _label_logarithms(axes.yaxis, *axes.get_ylim())
     axes.set(xlabel=printable(panel.x_label), ylabel=printable(panel.y_label))
     axes.grid(color="0.92", linewidth=0.6)
     axes.set_axisbelow(True)
-    if handles := [line for line, series in zip(lines, panel.series, strict=True) if series.label]:
-        labels = [printable(series.label) for series in panel.series if series.label]
-        place = _BESIDE if legend_is_beside(panel) else {}
-        axes.legend(handles, labels, handlelength=1.6, **place)
-
-
-def legend_is_beside(panel: Curves) -> bool:
-    return sum(bool(series.label) for series in panel.series) > 4
 
 
 def _drawable(series: Series, panel: Curves) -> tuple[Floats, Floats]:
@@ -65,33 +86,59 @@ def _drawable(series: Series, panel: Curves) -> tuple[Floats, Floats]:
     return x[kept], y[kept]
 
 
-def _draw_triangle(axes: Axes, slope: float, last_step: Floats, error: float, colour: str) -> None:
+def _draw_triangle(
+    axes: Axes,
+    slope: float,
+    last_step: Floats,
+    error: float,
+    colour: str,
+    lines: Sequence[tuple[Floats, Floats]],
+) -> None:
+    """Under the last step of its line, or over it if fewer of the `lines` cross it there."""
     start = last_step[1]
     end = start * (last_step[0] / start) ** 0.7
-    low = error * 0.55
-    high = low * (end / start) ** slope
-    axes.fill([start, end, end], [low, low, high], facecolor="none", edgecolor=colour, lw=0.7)
+    rise = (end / start) ** slope
+    places = np.geomspace(start, end, 5)
+    heights = np.array(
+        [
+            np.interp(np.log(places), *np.log([x, y])[:, np.argsort(x)], left=np.nan, right=np.nan)
+            for x, y in lines
+            if len(x)
+        ]
+    )
+    along = np.log(error * (places / start) ** slope)
+    under = (np.log(error * 0.4) < heights) & (heights < along + np.log(0.7))
+    over = (along + np.log(1.4) < heights) & (heights < np.log(error * rise * 2.5))
+    above = over.sum() < under.sum()
+    low = error * (1.8 if above else 0.55)
+    side, level = (start, low * rise) if above else (end, low)
+    corners = [start, side, end], [low, level, low * rise]
+    axes.fill(*corners, facecolor="none", edgecolor=colour, lw=0.7)
     fraction = Fraction(abs(slope)).limit_denominator(4)
     label = str(fraction) if abs(fraction - abs(slope)) < 2e-3 else f"{abs(slope):.3g}"
-    corner = (max(start, end), math.sqrt(low * high) if end > start else low)
-    axes.annotate(label, corner, (2, -3), textcoords="offset points", fontsize=8, color=colour)
+    right = side == max(start, end)
+    place = {"ha": "left" if right else "right", "va": "center", "textcoords": "offset points"}
+    middle, offset = (side, low * math.sqrt(rise)), (2 if right else -2, 0)
+    axes.annotate(label, middle, offset, fontsize=8, color=colour, **place)  # type: ignore[arg-type]
 
 
 def draw_guides(axes: Axes, guides: Sequence[Guide]) -> None:
+    """Their labels stand outside the axes, where they hide nothing."""
+    upright = sorted(guide.value for guide in guides if guide.axis == "x")
     for guide in guides:
-        upright = guide.axis == "x"
-        (axes.axvline if upright else axes.axhline)(guide.value, color="0.35", ls=":", lw=1)
-        axes.annotate(
-            printable(guide.label),
-            (guide.value, 1) if upright else (0, guide.value),
-            (2, -2) if upright else (3, 2),
-            xycoords=("data", "axes fraction") if upright else ("axes fraction", "data"),
-            textcoords="offset points",
-            rotation=90 if upright else 0,
-            va="top" if upright else "bottom",
-            fontsize=7.5,
-            color="0.25",
-        )
+        label = printable(guide.label)
+        style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7.5, "color": "0.25"}
+        if guide.axis == "x":
+            axes.axvline(guide.value, color="0.35", ls=":", lw=1)
+            # Neighbours lean apart.
+            lean = "right" if guide.value < upright[-1] else "left" if upright[1:] else "center"
+            style |= {"xycoords": ("data", "axes fraction"), "ha": lean}
+            axes.annotate(label, (guide.value, 1), (0, 2), **style)
+        else:
+            axes.axhline(guide.value, color="0.35", ls=":", lw=1)
+            style |= {"xycoords": ("axes fraction", "data"), "va": "center"}
+            lines = textwrap.fill(label, 9, break_long_words=False)
+            axes.annotate(lines, (1, guide.value), (3, 0), **style)
 
 
 def _label_logarithms(axis: Axis, low: float, high: float) -> None:
@@ -100,7 +147,7 @@ def _label_logarithms(axis: Axis, low: float, high: float) -> None:
     decades = math.log10(high / low)
     leads = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.7 else (1, 1.5, 2, 3, 4, 5, 6, 8)
     ticks = {
-        lead * 10.0**power: _tick_label(lead, power, plain=first >= -3 and last <= 4)
+        lead * 10.0**power: _tick_label(lead, power, plain=first >= -3 and last <= 5)
         for power in range(first, min(last, 307) + 1)
         for lead in leads
         if low <= lead * 10.0**power <= high and power % math.ceil(decades / 7) == 0

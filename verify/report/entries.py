@@ -10,7 +10,8 @@ from verify.results.figures import Entries
 def draw_entries(axes: Axes, panel: Entries) -> None:
     count = len(panel.labels)
     reach = max(float(np.abs(panel.values).max()), panel.negligible)
-    image = axes.imshow(panel.values, cmap="RdBu_r", vmin=-reach, vmax=reach)
+    shown = np.ma.masked_inside(panel.values, -panel.negligible, panel.negligible)
+    image = axes.imshow(shown, cmap="RdBu_r", vmin=-reach, vmax=reach)
     axes.figure.colorbar(image, ax=axes, label=printable(panel.value_label))
     axes.set_xticks(range(count), panel.labels)
     axes.set_yticks(range(count), panel.labels)

@@ -2,15 +2,13 @@
 
 import textwrap
 from bisect import bisect
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from verify.errors import listed, printable
-from verify.report.page import tally
-from verify.results import WORST_FIRST, Finding, Gap, Results, RungSummary, Section, Verdict
+from verify.results import WORST_FIRST, Finding, Gap, Results, RungSummary, Section, Verdict, tally
 
 MOST_ROWS = 25
 WIDTH = 80
@@ -95,7 +93,7 @@ def glance(
     results: Results, out: str | Path | None, more: str = "", width: int = WIDTH
 ) -> list[Line]:
     """At most MOST_ROWS rows for one pair, and a grid for many. `more` says where the rest is."""
-    counts = tally(Counter(c.verdict for section in results.sections for c in section.checks))
+    counts = tally(results.every_check)
     where = f"Report: {Path(out, 'index.html')}" if out else more
     ending = Line(f"{results.verdict} ({counts}). {where}".rstrip(), 2, lead=results.verdict)
     [first, *others] = results.sections

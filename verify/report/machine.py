@@ -38,6 +38,9 @@ def results_json(results: Results) -> str:
         ],
         "diagnosis": [vars(finding) for finding in results.diagnosis],
     }
+    keys = ("name", "title", "theme", "verdict", "conclusion")
+    if studies := [section for section in results.sections if section.conclusion]:
+        document["studies"] = [{key: getattr(each, key) for key in keys} for each in studies]
     if pairs := [section.overview for section in results.sections if section.overview]:
         document["pairs"] = list(map(asdict, pairs))
     return json.dumps(document, indent=1, allow_nan=False) + "\n"

@@ -1,15 +1,18 @@
 """index.html: one page that needs no other file."""
 
 import base64
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
+from typing import TypeVar
 
 from verify.errors import printable
 from verify.report.escaping import shown
 from verify.report.tables import grid, rate_grids
-from verify.results import WORST_FIRST, Finding, Results
+from verify.results import WORST_FIRST, Check, Finding, Results, Section, tally
+from verify.shipped import THEMES
 from verify.version import __version__
+
+Judged = TypeVar("Judged", Check, Section)
 
 
 def page(results: Results, pictures: Mapping[int, bytes]) -> str:
@@ -17,14 +20,19 @@ def page(results: Results, pictures: Mapping[int, bytes]) -> str:
     from jinja2 import Environment, StrictUndefined
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters.update(shown=shown, grid=grid, rate_grids=rate_grids)
+    environment.filters.update(
+        shown=shown, grid=grid, rate_grids=rate_grids, tally=tally, worst_first=_worst_first
+    )
+    environment.filters.update(wordy_columns=_wordy_columns)
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
 
     def picture(figure: object) -> str | None:
         png = pictures.get(id(figure))
         return None if png is None else base64.b64encode(png).decode()
 
-    sections = sorted(results.sections, key=lambda section: WORST_FIRST.index(section.verdict))
+    themes = by_theme(results.sections)
+    sections = [section for group in themes.values() for section in group]
+    numbers = {id(section): number for number, section in enumerate(sections, 1)}
     # Each pair of the ladder has its findings in its section, so the top names a cause once.
     by_pair = any(section.overview for section in sections)
     causes: dict[object, list[Finding]] = {}
@@ -33,18 +41,31 @@ def page(results: Results, pictures: Mapping[int, bytes]) -> str:
     return printable(
         template.render(
             results=results,
+            themes=themes,
             sections=sections,
+            anchor=lambda section: f"section-{numbers[id(section)]}",
             causes=causes.values(),
             picture=picture,
-            worst_first=lambda checks: sorted(checks, key=lambda c: WORST_FIRST.index(c.verdict)),
-            tally=lambda checks: tally(Counter(check.verdict for check in checks)),
-            all_checks=[check for section in sections for check in section.checks],
             version=__version__,
         )
     )
 
 
-def tally(counts: Mapping[str, int]) -> str:
-    """Such as `2 fail, 40 pass`."""
-    parts = [f"{counts[verdict]} {verdict}" for verdict in WORST_FIRST if counts.get(verdict)]
-    return ", ".join(parts) or "nothing checked"
+def by_theme(sections: Sequence[Section]) -> dict[str, list[Section]]:
+    """The catalogue's studies in its order, and then the rest, the worst first.
+
+    Without any of the catalogue's, there is one group, which has no heading.
+    """
+    listed = {section.name: section for section in sections if section.theme}
+    groups = {theme: [listed[n] for n in names if n in listed] for theme, names in THEMES.items()}
+    groups["Other studies" if listed else ""] = _worst_first(s for s in sections if not s.theme)
+    return {theme: group for theme, group in groups.items() if group}
+
+
+def _wordy_columns(rows: Sequence[Sequence[str]]) -> set[int]:
+    """Those that hold sentences rather than numbers."""
+    return {place for row in rows for place, cell in enumerate(row) if len(cell) > 36}
+
+
+def _worst_first(items: Iterable[Judged]) -> list[Judged]:
+    return sorted(items, key=lambda item: WORST_FIRST.index(item.verdict))

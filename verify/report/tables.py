@@ -45,7 +45,7 @@ def _rate_grid(title: str, rows: list[RateRow], quantities: list[str]) -> Grid:
         for name in quantities:
             cell = found.get((h, name))
             line.append(f"{cell.error:.3e}" if cell else "")
-            line.append(f"{cell.rate:.2f}" if cell and cell.rate is not None else "")
+            line.append(f"{cell.rate:z.2f}" if cell and cell.rate is not None else "")
         lines.append(line)
     return title, headers, lines
 

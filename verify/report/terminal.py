@@ -1,7 +1,6 @@
 """Results as terminal tables. Everything goes through `Text`, so nothing is read as markup."""
 
 import sys
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,11 +12,10 @@ from rich.text import Text
 
 from verify.errors import printable
 from verify.report.escaping import shown
-from verify.report.glance import WIDTH, glance
-from verify.report.page import tally
+from verify.report.page import by_theme
 from verify.report.spelling import encodable
 from verify.report.tables import Grid, grid, rate_grids
-from verify.results import Check, Results, Section
+from verify.results import Check, Results, Section, tally
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,13 +34,20 @@ def _console() -> Console:
 def show_frames(frames: "Mapping[str, pd.DataFrame]", ending: str) -> None:
     console = _console()
     for title, frame in frames.items():
-        rows = [[shown(value) for value in row] for row in frame.itertuples(index=False)]
-        _show_grid(console, (title.capitalize(), list(frame.columns), rows), right=False)
+        groups = {title.capitalize(): frame}
+        if "theme" in frame:
+            themes = frame.groupby("theme", sort=False)
+            groups = {f"{title.capitalize()}: {k}": own.drop(columns="theme") for k, own in themes}
+        for heading, own in groups.items():
+            rows = [[shown(value) for value in row] for row in own.itertuples(index=False)]
+            _show_grid(console, (heading, list(own.columns), rows), right=False)
     console.print(_text(ending), soft_wrap=True)
 
 
 def show_glance(results: Results, out: Path | None) -> None:
     """The ladder's overview. Only a terminal gets long lines broken, so logs can be searched."""
+    from verify.report.glance import WIDTH, glance  # `run` has no use for it
+
     console = Console(highlight=False)
     width = max(console.width, WIDTH) if console.is_terminal else WIDTH
     console.print()  # sets the cause off from what came before
@@ -58,32 +63,45 @@ def show_glance(results: Results, out: Path | None) -> None:
 
 def show(results: Results, out: Path | None, *, brief: bool = False) -> None:
     console = _console()
-    for section in results.sections:
+    themes = by_theme(results.sections)
+    for section in (section for group in themes.values() for section in group):
         _show_section(console, section, brief)
     if brief:
-        summary = _table(["verdict", "name", "checks"])
-        for section in results.sections:
-            counts = tally(Counter(check.verdict for check in section.checks))
-            summary.add_row(_verdict(section.verdict), _text(section.name), counts)
-        console.print(summary, "")
+        _show_conclusions(console, themes)
     for finding in results.diagnosis:
         line = Text.assemble((f"{finding.cause}: ", "bold"), printable(finding.evidence))
         console.print(line, soft_wrap=True)
     for note in results.notes:
         console.print(_text(note), soft_wrap=True)
-    counts = tally(Counter(c.verdict for section in results.sections for c in section.checks))
+    counts = tally(results.every_check)
     where = f" Report: {out / 'index.html'}" if out else ""
     ending = Text.assemble(_verdict(results.verdict), printable(f" ({counts}).{where}"))
     console.print(ending, soft_wrap=True)
 
 
+def _show_conclusions(console: Console, themes: Mapping[str, Sequence[Section]]) -> None:
+    sections = [section for group in themes.values() for section in group]
+    verdicts = max(len(section.verdict) for section in sections)
+    names = min(max(len(section.name) for section in sections), 24)
+    for theme, group in themes.items():
+        table = Table.grid(padding=(0, 2))
+        for width in (verdicts, names, None):
+            table.add_column(width=width, overflow="fold")
+        for section in group:
+            gist = section.conclusion or tally(section.checks)
+            table.add_row(_verdict(section.verdict), _text(section.name), _text(gist))
+        console.print(*[_text(theme, "bold")] * bool(theme), table, "", sep="\n")
+
+
 def _show_section(console: Console, section: Section, brief: bool) -> None:
-    checks = [check for check in section.checks if not brief or check.verdict != "pass"]
+    # In brief, a study's conclusion stands for what it skipped.
+    hidden = ("pass", "skipped" if section.conclusion else "") if brief else ()
+    checks = [check for check in section.checks if check.verdict not in hidden]
     if brief and not checks:
         return
     console.print(_text(section.title or section.name, "bold"), "", sep="\n")
     if not brief:
-        for paragraph in section.text:
+        for paragraph in filter(None, [section.conclusion, *section.text]):
             console.print(_text(paragraph), "", sep="\n")
         tables = [grid(table) for table in section.tables if table.shown]
         for table in (*rate_grids(section.rates), *tables):

@@ -1,5 +1,6 @@
 """What a check, a study or a command found, as plain data that the report draws."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
@@ -70,6 +71,13 @@ class Check:
     @classmethod
     def at_most(cls, name: str, subject: str, observed: float, limit: float, message: str) -> Self:
         return cls(name, subject, passing(observed <= limit), observed, limit, message)
+
+
+def tally(checks: Iterable[Check]) -> str:
+    """Such as `2 fail, 40 pass`."""
+    counts = Counter(check.verdict for check in checks)
+    parts = [f"{counts[verdict]} {verdict}" for verdict in WORST_FIRST if counts[verdict]]
+    return ", ".join(parts) or "nothing checked"
 
 
 @dataclass(frozen=True)
@@ -159,6 +167,10 @@ class Section:
     tables: Sequence[Table] = ()
     figures: Sequence[Figure] = ()
     overview: Overview | None = None
+    conclusion: str = ""
+    """What a study found, in a sentence or two."""
+    theme: str = ""
+    """Of a study from the catalogue."""
 
     @property
     def verdict(self) -> Verdict:
@@ -183,6 +195,10 @@ class Results:
         """`pass`, `fail` or `inconclusive`. Checking nothing is not a pass."""
         verdict = overall(section.verdict for section in self.sections)
         return "inconclusive" if verdict == "skipped" else verdict
+
+    @property
+    def every_check(self) -> list[Check]:
+        return [check for section in self.sections for check in section.checks]
 
     @property
     def checks(self) -> "pd.DataFrame":

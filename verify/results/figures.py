@@ -12,9 +12,11 @@ Numbers: TypeAlias = Sequence[float] | Floats
 @dataclass(frozen=True)
 class Series:
     label: str
+    """Without one, it has the colour of the series before it, and is not in the legend."""
     x: Numbers
     y: Numbers
-    style: Literal["marked", "line", "dashed", "points"] = "marked"
+    style: Literal["marked", "line", "dashed", "paired", "points"] = "marked"
+    """`paired` is dashed, in the colour of the series before it."""
     slope: float | None = None
     """Drawn as a triangle under the finest step of a log-log plot."""
 
@@ -53,6 +55,7 @@ class Cells:
     """Dashed outlines, such as the undeformed shape."""
     lines: Floats | None = None
     """Segments [k, 2, 2] that stand out."""
+    lines_label: str = ""
 
 
 @dataclass(frozen=True)

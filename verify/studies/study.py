@@ -1,7 +1,7 @@
 """What every kind of study is to the runner, and how a study file finds its kind."""
 
 import pkgutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -11,8 +11,9 @@ from verify.adapters.subject import Subject
 from verify.errors import located, unknown_name
 from verify.readers.study_files import Model, read_toml, validated
 from verify.results import Section
+from verify.shipped import STUDIES, THEME_OF
 from verify.studies import kinds
-from verify.studies.setup.gathering import gathered
+from verify.studies.setup.gathering import conclusion, gathered, rate_findings
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,23 @@ class Study(Model):
 
     def merge(self, parts: Sequence[Section], context: Context) -> Section:
         """The study's one section, from those of its parts in their order."""
-        text = [self.description.strip(), *(line for part in parts for line in part.text)]
-        text = [paragraph for paragraph in dict.fromkeys(text) if paragraph]
-        return replace(gathered(context.name, parts), title=self.title or context.name, text=text)
+        section, text = gathered(context.name, parts), [self.description.strip()]
+        if self.example:
+            text.append(f"Without a subject, this runs on examples/{self.example.split(':')[0]}.")
+        return replace(
+            section,
+            title=self.title or context.name,
+            text=[paragraph for paragraph in text if paragraph],
+            conclusion=conclusion(section, self.findings),
+            theme=THEME_OF.get(context.name, "") if context.folder == STUDIES else "",
+        )
+
+    def findings(self, section: Section) -> Iterable[str]:
+        """Sentences with the measured numbers of a study that passed, the most telling first.
+
+        Any of its checks may have been skipped.
+        """
+        return rate_findings(section)
 
 
 def load_study(path: Path) -> Study:

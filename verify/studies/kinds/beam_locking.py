@@ -1,5 +1,6 @@
 """`beam-locking`: a cantilever gets more slender, and a thick one is refined."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, ClassVar, Literal
@@ -27,6 +28,7 @@ from verify.protocol.message import Message
 from verify.readers.study_files import Several
 from verify.results import Check, RateRow, Section, Table
 from verify.results.figures import Curves, Figure, Series
+from verify.studies.setup.gathering import joined, observed, passed
 from verify.studies.study import Context, Part, Study
 
 _SQUARE = {"E": 730.0, "nu": 0.23, "A": 1.0, "J": 1 / 6}
@@ -111,6 +113,15 @@ class BeamLocking(Study):
             for name in dict.fromkeys(self.beams)
         ]
 
+    def findings(self, section: Section) -> Iterator[str]:
+        if placed := passed(section, "locking"):
+            shares = dict(zip((check.subject for check in placed), observed(placed), strict=True))
+            found = joined(f"{100 * share:.3g} % with {name}" for name, share in shares.items())
+            locked = [name for name, share in shares.items() if share < LOCKED]
+            lead = f"Locking shows in {joined(locked)}" if locked else "No beam locks"
+            yield f"{lead}: of the exact deflection, the most slender cantilever has {found}."
+        yield from super().findings(section)
+
     def _run(self, part: str, study: str, subject: Subject) -> Section:
         name, law = part.split()
         scope, lengths = Scope(element(name), physics(law)), np.unique(self.slenderness)
@@ -132,7 +143,7 @@ class BeamLocking(Study):
             Curves(f"{part}, {self.members} members", *axes, series, log_x=True),
             _shapes(part, beams[drawn], known[drawn], shapes[drawn]),
         ]
-        caption = "Full and reduced are the isoparametric beam's integration."
+        caption = "The subject beside the isoparametric beam under full and reduced integration."
         return Section(
             part,
             checks=[_placed(part, lengths, tips, noise, curves, self.members), converging],

@@ -1,6 +1,6 @@
 """`benchmark`: supports, loads and targets, or a closed form and its rates, in several cases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
@@ -23,10 +23,10 @@ from verify.studies.features.readings import AtPoint
 from verify.studies.features.stress_norms import REPORTED, expected_rate, measured
 from verify.studies.setup.cases import BenchmarkCase, Setup
 from verify.studies.setup.fields import centre_fields
-from verify.studies.setup.gathering import gathered
+from verify.studies.setup.gathering import gathered, observed, passed, span
 from verify.studies.setup.posing import Answer, Posed
 from verify.studies.setup.predictions import lowered, sharply
-from verify.studies.setup.quantities import Gauge
+from verify.studies.setup.quantities import Gauge, limits_finding
 from verify.studies.study import Context, Part, Study
 
 _MOST_LINES = 8
@@ -85,6 +85,14 @@ class Benchmark(Study, Setup):
         if rates:
             figures.append(replace(rates[0], panels=[p for each in rates for p in each.panels]))
         return replace(section, figures=figures)
+
+    def findings(self, section: Section) -> Iterator[str]:
+        names = {each.name for case in (self, *self.cases) for each in case.quantities}
+        if limits := [check for check in passed(section, "") if check.name in names]:
+            yield limits_finding(limits)
+        if powers := observed(passed(section, "strain power")):
+            yield f"Towards the tip, the strain goes as r to the power {span(powers, '.3f')}."
+        yield from super().findings(section)
 
     def _sweeps(self, context: Context) -> list["CaseSweep"]:
         """Each is labelled by its element, and by its case too if some element is in several."""

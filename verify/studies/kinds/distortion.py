@@ -1,6 +1,6 @@
 """`distortion`: error and condition number on ever worse cells, up to one that is inverted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Literal
@@ -30,6 +30,7 @@ from verify.readers.study_files import Several
 from verify.results import Check, Section, Table, Verdict, passing
 from verify.results.figures import Curves, Figure, Guide, Series
 from verify.results.mesh_pictures import mesh_picture
+from verify.studies.setup.gathering import joined, observed, passed, span
 from verify.studies.study import Context, Part, Study
 
 _CELLS = 4
@@ -125,6 +126,19 @@ class Distortion(Study):
             for name in dict.fromkeys(self.elements)
         ]
 
+    def findings(self, section: Section) -> Iterator[str]:
+        if excess := observed(passed(section, "error bound")):
+            yield (
+                "On the distorted meshes a linear field is exact, and the energy error is at most "
+                f"{max(excess):.2f} times the interpolant's."
+            )
+        powers = {
+            each.label: observed(passed(section, f"{each.label}: condition number growth"))
+            for each in _DEFECTS
+        }
+        if found := [f"{span(own, '.2f')} for the {name}" for name, own in powers.items() if own]:
+            yield f"The condition number of a cell grows with the power {joined(found)}."
+
     def _run(self, name: str, plane: Plane, study: str, subject: Subject) -> Section:
         part, solution = f"{name}, {plane}", self.solutions[plane]
         with located(f"solutions.{plane}"):
@@ -148,6 +162,7 @@ class Distortion(Study):
             mesh_picture(s.mesh("quad4", s.steps[2]), f"{s.label} {s.steps[2]}") for s in _DEFECTS
         ]
         caption = f"{plane}: the error, and the condition number of the worst cell's matrix."
+        caption += " Dotted lines are the usual thresholds of quality."
         figures = [
             Figure("cells", "The cells at the threshold of poor quality.", pictures, columns=3),
             Figure(plane, caption, error_panels + condition_panels, columns=3),

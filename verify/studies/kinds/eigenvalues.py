@@ -1,7 +1,7 @@
 """`eigenvalues`: the modes of a box against closed forms, and the whole spectrum of a bar."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
@@ -30,7 +30,7 @@ from verify.studies.features.spectra import (
 )
 from verify.studies.features.variants import built_in_with
 from verify.studies.foundations.judging import resolved_rate
-from verify.studies.setup.gathering import gathered
+from verify.studies.setup.gathering import gathered, measured_rates, observed, passed
 from verify.studies.setup.names import suited_elements
 from verify.studies.study import Context, Part, Study
 
@@ -79,6 +79,15 @@ class Eigenvalues(Study):
         for name in self.spectrum:
             parts[f"{name} spectrum"] = partial(self._spectrum, context.name, element(name))
         return [Part(name, run, 0.2) for name, run in parts.items()]
+
+    def findings(self, section: Section) -> Iterator[str]:
+        if limits := observed(passed(section, "limit")):
+            yield (
+                f"Extrapolated to h = 0, the sum of the first {self.modes} eigenvalues is within "
+                f"{100 * max(map(abs, limits)):.2g} % of the closed form."
+            )
+        if rates := passed(section, "eigenvalue rate"):
+            yield f"The eigenvalues converge at rate {measured_rates(rates, named=False)}."
 
     def _rates(
         self, study: str, shape: Element, law: Physics, counts: Sequence[int], subject: Subject

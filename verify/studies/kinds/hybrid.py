@@ -30,7 +30,7 @@ from verify.readers.study_files import Several
 from verify.results import Check, Section, Table, passing
 from verify.results.figures import Figure
 from verify.results.mesh_pictures import mesh_picture
-from verify.studies.setup.gathering import gathered
+from verify.studies.setup.gathering import gathered, observed, passed
 from verify.studies.setup.meshing import group_facets
 from verify.studies.study import Context, Part, Study
 
@@ -71,6 +71,12 @@ class Hybrid(Study):
         figure = Figure("mesh", caption, pictures)
         first = Section("", figures=[figure], tables=[_contacts(hybrid_mesh(2))])
         return super().merge([first, *parts], context)
+
+    def findings(self, section: Section) -> Iterator[str]:
+        sound = max(observed(passed(section, "distorted", "skewed")))
+        broken = max(observed(passed(section, "without pyramids")))
+        yield f"The patch test holds to {sound:.1e}, but misses by {broken:.2g} without pyramids."
+        yield from super().findings(section)
 
     def _run(self, degree: int, counts: list[int], context: Context, subject: Subject) -> Section:
         label, element = _LABELS[degree], FAMILIES[degree][0]

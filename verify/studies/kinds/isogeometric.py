@@ -1,6 +1,6 @@
 """`isogeometric`: B-spline and NURBS patches through the built-in assembly, beside Lagrange's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, ClassVar
@@ -28,6 +28,7 @@ from verify.readers.study_files import Model, Several
 from verify.results import Check, Section, passing
 from verify.results.figures import Curves, Figure, Series
 from verify.results.mesh_pictures import mesh_picture
+from verify.studies.setup.gathering import observed, passed, span
 from verify.studies.setup.meshing import Divisions, group_facets
 from verify.studies.study import Context, Part, Study
 
@@ -92,6 +93,14 @@ class Isogeometric(Study):
                 )
         return parts
 
+    def findings(self, section: Section) -> Iterator[str]:
+        if ratios := observed(passed(section, "error per unknown")):
+            yield (
+                f"For as many unknowns, splines have {span(ratios, '.2g')} times the H1 error of "
+                "Lagrange elements."
+            )
+        yield from super().findings(section)
+
     def _run(self, number: int, degree: int, context: Context, subject: Subject) -> Section:
         with located(f"patches[{number}]"):
             return self._sweep(self.patches[number], degree, context, subject)
@@ -121,13 +130,13 @@ class Isogeometric(Study):
             checks.append(_economy(label, splines[-1], lagrange[-1], degree / dimension))
         curves = [
             _by_unknowns(f"splines, p = {degree}", splines),
-            replace(_by_unknowns(f"Lagrange, p = {degree}", lagrange), style="dashed"),
+            replace(_by_unknowns(f"Lagrange, p = {degree}", lagrange), style="paired"),
         ]
         picture = mesh_picture(patches[0].mesh(), table.name)
         errors = Curves(table.name, "unknowns", "H1 error", curves, log_x=True, log_y=True)
         figures = [
             Figure("patches", "Knot spans and control points.", [picture]),
-            Figure("unknowns", "Error against the number of unknowns.", [errors]),
+            Figure("unknowns", "Splines beside Lagrange elements of the same degree.", [errors]),
         ]
         rows = level_rows(context.name, label, splines)
         return Section(label, checks=checks, rates=rows, figures=figures)

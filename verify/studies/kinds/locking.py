@@ -1,6 +1,6 @@
 """`locking`: a thin beam and a nearly incompressible cylinder, under each way of integrating."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
@@ -24,6 +24,7 @@ from verify.protocol.failures import SubjectFailure, Unsupported, unanswered
 from verify.readers.study_files import Several
 from verify.results import Check, Section, Table, passing
 from verify.results.figures import Curves, Figure, Guide, Series
+from verify.studies.setup.gathering import joined, passed
 from verify.studies.setup.predictions import sharply
 from verify.studies.study import Context, Part, Study
 
@@ -128,6 +129,21 @@ class Locking(Study):
     def parts(self, context: Context) -> list[Part]:
         return [Part(name, partial(self._run, name), 0.3) for name in dict.fromkeys(self.elements)]
 
+    def findings(self, section: Section) -> Iterator[str]:
+        tables = {table.title.partition(":")[0]: table.columns for table in section.tables}
+        for test in (_Beam, _Cylinder):
+            curves = {}
+            for check in passed(section, test.name, f"{test.name}: locking rate"):
+                name, _, scheme = check.subject.partition(", ")
+                columns = tables[f"{name}, {test.name}"]
+                if scheme != "reduced":
+                    curves[f"{name} ({scheme})" if scheme else name] = columns[scheme or "subject"]
+            if curves:
+                last = np.flatnonzero(np.isfinite([*curves.values()]).all(axis=0))[-1]
+                found = joined(f"{100 * own[last]:.3g} % with {by}" for by, own in curves.items())
+                step = f"{test.axis} = {columns[test.axis][last]:.3g}"
+                yield f"Of its exact displacement, the {test.name} at {step} reaches {found}."
+
     def _run(self, part: str, subject: Subject) -> Section:
         checks, panels, tables = [], [], []
         for test in (
@@ -152,7 +168,11 @@ class Locking(Study):
             title, y_label = f"{part}, {test.name}", "computed / exact displacement"
             panels.append(Curves(title, test.axis, y_label, series, log_x=True, guides=_ENDS))
             tables.append(Table(f"{title}: {y_label}", {test.axis: test.x, **curves}))
-        figure = Figure("locking", "The named schemes are the built-in solver's.", panels)
+        figure = Figure(
+            "locking",
+            "Full, reduced and selective are the built-in solver's ways to integrate.",
+            panels,
+        )
         return Section(part, checks=checks, tables=tables, figures=[figure])
 
 

@@ -1,5 +1,6 @@
 """`p-refinement`: one 1D mesh and rising degree, judged by Céa's lemma."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -52,6 +53,14 @@ class PRefinement(Study):
     def parts(self, context: Context) -> list[Part]:
         return [Part("all", partial(self._run, context.name))]
 
+    def findings(self, section: Section) -> Iterator[str]:
+        columns = section.tables[0].columns
+        first, last = (
+            f"{columns['energy'][n]:.3g} at degree {columns['degree'][n]}" for n in (0, -1)
+        )
+        best = columns["interpolant"][-1]
+        yield f"The energy error goes from {first} to {last}, where an interpolant has {best:.3g}."
+
     def _run(self, study: str, subject: Subject) -> Section:
         exact = Manufactured.parse(physics(self.physics), 1, self.solution, self.material)
         require_finite(exact, self._mesh(1))
@@ -67,7 +76,12 @@ class PRefinement(Study):
         degrees = [row["degree"] for row in rows]
         curves = [Series(name, degrees, [row[name] for row in rows]) for name in ("L2", "energy")]
         curves.append(
-            Series("interpolant", degrees, [row["interpolant"] for row in rows], "dashed")
+            Series(
+                "energy, of the interpolant",
+                degrees,
+                [row["interpolant"] for row in rows],
+                "dashed",
+            )
         )
         panels = [Curves("", "degree", "error", curves, log_y=True)]
         return Section(
@@ -77,7 +91,11 @@ class PRefinement(Study):
             tables=[Table.from_rows("Errors by degree", rows, study)],
             figures=[
                 Figure("mesh", "The mesh, at degree 3.", [mesh_picture(self._mesh(3), "")]),
-                Figure("errors", "A straight line is exponential convergence.", panels),
+                Figure(
+                    "errors",
+                    "Error against degree. A straight line is exponential convergence.",
+                    panels,
+                ),
             ],
         )
 

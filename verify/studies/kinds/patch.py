@@ -25,7 +25,7 @@ from verify.results.figures import Curves, Figure, Series
 from verify.results.mesh_pictures import mesh_picture
 from verify.studies.patching import macneal_harder, on_purpose
 from verify.studies.patching.forms import FORMS, RUNGS, summed_up
-from verify.studies.setup.gathering import gathered
+from verify.studies.setup.gathering import gathered, observed, passed
 from verify.studies.study import Context, Part, Study
 
 _ON_PURPOSE = "on purpose"
@@ -63,6 +63,13 @@ class PatchStudy(Study):
             if own
         ]
         return [*parts, Part(_ON_PURPOSE, _on_purpose, 0.2)]
+
+    def findings(self, section: Section) -> Iterator[str]:
+        # Those that are wrong on purpose observe a verdict, and so do not count.
+        if errors := observed(passed(section, *(FORMS.keys() - {"curved edges"}))):
+            yield f"{len(errors)} patch tests on straight-sided cells hold to {max(errors):.1e}."
+        if errors := observed(passed(section, "by displacements", "by forces")):
+            yield f"MacNeal and Harder's stresses are met to {max(errors):.1e}."
 
     def merge(self, parts: Sequence[Section], context: Context) -> Section:
         meshes = [macneal_harder.patch_mesh(element(name)) for name in ("quad4", "tri3")]
@@ -137,9 +144,7 @@ def _spectrum(trial: Trial) -> Iterator[Section]:
         relative = np.maximum(np.abs(values) / (np.abs(values).max() or 1), 1e-17)
         series = Series(scope.element.name, np.arange(1.0, len(values) + 1), relative, "points")
         panel = Curves(title, "mode", "eigenvalue / largest", [series], log_x=True, log_y=True)
-        caption = (
-            "The spectrum of one cell. Only the rigid motions, three or six, are at round-off."
-        )
+        caption = "The spectrum of one cell. Only its 3 or 6 rigid motions should be at round-off."
         yield Section("", figures=[Figure("spectra", caption, [panel])])
 
 

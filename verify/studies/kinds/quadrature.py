@@ -1,6 +1,6 @@
 """`quadrature`: the measured degree of rules, and what follows from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Annotated
 
@@ -13,6 +13,7 @@ from verify.protocol.failures import Unsupported
 from verify.readers.study_files import Several
 from verify.results import Section
 from verify.studies.foundations import cell_rules, line_rules
+from verify.studies.setup.gathering import observed, passed, span
 from verify.studies.study import Context, Part, Study
 
 _DISTORTED = ("line3", "quad4")
@@ -38,6 +39,15 @@ class Quadrature(Study):
             asked = (element(name), self.tapers, self.accuracies)
             runs[f"distorted {name}"] = partial(cell_rules.distortion, *asked)
         return [Part(name, run, 0.1) for name, run in runs.items()]
+
+    def findings(self, section: Section) -> Iterator[str]:
+        if counts := observed(passed(section, "claimed degrees")):
+            yield f"{sum(counts)} rules reach the degrees that they claim."
+        if gains := observed(passed(section, "gain of a Gauss point")):
+            yield (
+                "On a distorted cell, each further Gauss point divides the error of the stiffness "
+                f"by {span(gains, '.3g')}."
+            )
 
 
 def _of_families(section: Callable[[], Section], subject: Subject) -> Section:

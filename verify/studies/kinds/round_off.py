@@ -1,5 +1,6 @@
 """`round-off`: one sweep in the subject's precision and in the oracle's, and where they part."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -25,6 +26,7 @@ from verify.results import Check, Section, Table, Verdict, passing
 from verify.results.figures import Curves, Figure, Series
 from verify.studies.foundations.bars import Bar, line_elements
 from verify.studies.foundations.judging import Comparison, resolved_rate
+from verify.studies.setup.gathering import joined, observed, passed
 from verify.studies.study import Context, Part, Study
 
 Cells = Annotated[int, Field(ge=1, le=100_000)]
@@ -85,6 +87,16 @@ class RoundOff(Study):
             for each in dict.fromkeys([element("line2"), element("line3"), *elements])
         ]
 
+    def findings(self, section: Section) -> Iterator[str]:
+        if turns := passed(section, "round-off takes over"):
+            found = joined(f"{check.observed} cells of {check.subject}" for check in turns)
+            yield f"Round-off takes over at {found}."
+        if shares := observed(passed(section, "round-off bound")):
+            yield (
+                f"The round-off is at most {100 * max(shares):.2g} % of what the precision and the "
+                "condition number allow."
+            )
+
     def _sweep(self, power: _Power, study: str, subject: Subject) -> Section:
         name, rate = power.element.name, power.element.degree + 1
         steps: list[_Step] = []
@@ -118,11 +130,11 @@ class RoundOff(Study):
         ]
         parting = [
             Series(name, h, [step.error for step in steps]),
-            Series(label, h, [step.long_error for step in steps], "dashed", rate),
+            Series(label, h, [step.long_error for step in steps], "paired", rate),
         ]
         growth = [
             Series(name, h, [step.round_off for step in steps]),
-            Series(f"{name}, ε κ", h, EPSILON * np.array(conditions), "dashed"),
+            Series(f"{name}, ε κ", h, EPSILON * np.array(conditions), "line"),
         ]
         panels = [
             Curves("", "h", quantity, series, log_x=True, log_y=True)

@@ -1,6 +1,6 @@
 """`shell-benchmark`: classic problems of plates and shells, on finer and finer meshes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Annotated, ClassVar, Literal
@@ -22,6 +22,7 @@ from verify.protocol.failures import SubjectFailure, Unsupported, unanswered
 from verify.readers.study_files import Model, Several
 from verify.results import Check, Section, Table
 from verify.results.figures import Curves, Figure, Guide, Series
+from verify.studies.setup.gathering import joined, observed, passed, span
 from verify.studies.shells.limits import known_limits
 from verify.studies.shells.pictures import deformed_shape
 from verify.studies.shells.problems import PROBLEMS, Shell
@@ -67,13 +68,24 @@ class ShellBenchmark(Study):
         ]
 
     def merge(self, parts: Sequence[Section], context: Context) -> Section:
-        """A code has few of the elements, so the others are named in one line."""
+        """A code has few of the elements, so the others get one sentence, and no checks."""
         ran = [each for each in parts if each.verdict != "skipped"]
         merged = super().merge(ran or parts, context)
-        absent = ", ".join(each.name for each in parts if each.verdict == "skipped")
-        return replace(
-            merged, text=[*merged.text, *[f"Declined: {absent}."] * bool(ran and absent)]
-        )
+        absent = [each.name for each in parts if each.verdict == "skipped"]
+        if not (ran and absent):
+            return merged
+        return replace(merged, conclusion=f"{merged.conclusion} Declined: {joined(absent)}.")
+
+    def findings(self, section: Section) -> Iterator[str]:
+        checks = passed(section, "")
+        results = [
+            f"{span([100 * value / goal.target for value in values], '.1f')} % of the target "
+            f"{goal.target:.6g} ({goal.problem})"
+            for goal in self.targets
+            if (values := observed(check for check in checks if check.name == goal.problem))
+        ]
+        elements = joined((check.subject for check in checks), 5)
+        yield f"On the finest mesh of {elements}, the deflection is {joined(results)}."
 
     def _run(self, name: str, levels: list[int], subject: Subject) -> Section:
         checks, curves, shapes, rows = [], [], [], []
@@ -107,7 +119,7 @@ class ShellBenchmark(Study):
             curves.append(
                 Curves(
                     goal.problem,
-                    "intervals to a side",
+                    "intervals between nodes, along a side",
                     "result / target",
                     line,
                     log_x=True,
@@ -118,11 +130,7 @@ class ShellBenchmark(Study):
             shapes.append(deformed_shape(goal.problem, shell.mesh, values[:, :3]))
         figures = [
             Figure("convergence", "Each element's result, as a share of the target.", curves),
-            Figure(
-                "deformed",
-                "Deformed shapes by the first element. The line is the undeformed rim.",
-                shapes,
-            ),
+            Figure("deformed", f"The deformed shape on a coarse mesh of {name}.", shapes),
         ]
         return Section(
             name, checks=checks, tables=[Table.from_rows("Results", rows)], figures=figures

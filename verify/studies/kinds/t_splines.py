@@ -1,5 +1,6 @@
 """`t-splines`: T-splines through Bézier extraction and the built-in assembly."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, ClassVar
 
@@ -21,7 +22,7 @@ from verify.problems.t_splines.extraction import TSplines
 from verify.problems.t_splines.t_mesh import TMesh
 from verify.readers.study_files import Model, Several
 from verify.results import Check, Section
-from verify.studies.setup.gathering import gathered
+from verify.studies.setup.gathering import gathered, observed, passed, span
 from verify.studies.setup.meshing import Divisions
 from verify.studies.study import Context, Part, Study
 from verify.studies.t_splines.basis import basis_section
@@ -84,6 +85,14 @@ class TSplineStudy(Study):
                 run = partial(corner_section, context.name, degree, counts)
                 parts.append(Part(f"L-shape, p = {degree}", run, degree))
         return parts
+
+    def findings(self, section: Section) -> Iterator[str]:
+        if ratios := observed(passed(section, "error per unknown")):
+            yield (
+                f"At the re-entrant corner, local refinement has {span(ratios, '.2g')} times the "
+                "H1 error of a graded tensor product with as many unknowns."
+            )
+        yield from super().findings(section)
 
     def _on_mesh(
         self, table: TMeshTable, degree: int, context: Context, subject: Subject

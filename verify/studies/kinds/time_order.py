@@ -1,6 +1,6 @@
 """`time-order`: one mesh and shorter and shorter steps, so that the error in space cancels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise, product
 from typing import Annotated
@@ -19,6 +19,7 @@ from verify.results.figures import Curves, Figure, Series
 from verify.studies.features.variants import built_in_with
 from verify.studies.foundations.judging import resolved_rate
 from verify.studies.kinds.benchmark import Benchmark, CaseSweep
+from verify.studies.setup.gathering import measured_rates, passed
 from verify.studies.setup.posing import Posed
 
 _MOST_RATIO = 2.0
@@ -27,6 +28,10 @@ _MOST_RATIO = 2.0
 
 class TimeOrder(Benchmark):
     halvings: Annotated[int, Field(ge=3, le=12)] = 4
+
+    def findings(self, section: Section) -> Iterator[str]:
+        if rates := passed(section, "time rate"):
+            yield f"The order in time is as claimed: {measured_rates(rates, named=False)}."
 
     def pieces(self, sweep: CaseSweep, subject: Subject) -> list[Section]:
         case = sweep.case
@@ -94,7 +99,8 @@ def _section(
     changes = [level.errors["time"] for level in levels]
     line = Series(name, [level.h for level in levels], changes, slope=claimed)
     panel = Curves(sweep.case.name, "time step", "change when it is halved", [line], True, True)
-    figure = Figure("order", "Triangles have the slopes that the schemes claim.", [panel])
+    caption = "How the solution changes as the step is halved. Triangles have the claimed slopes."
+    figure = Figure("order", caption, [panel])
     return Section(
         label, checks=checks, rates=level_rows(sweep.context.name, label, levels), figures=[figure]
     )

@@ -1,6 +1,7 @@
 """`winkler-pile`: a bar on springs, fixed at its foot, beside its closed form."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from typing import Annotated
@@ -20,6 +21,7 @@ from verify.results import Section, Table
 from verify.results.figures import Curves, Figure, Series
 from verify.studies.foundations.bars import Bar, line_elements
 from verify.studies.foundations.judging import Comparison, resolved_rate
+from verify.studies.setup.gathering import observed, passed
 from verify.studies.study import Context, Part, Study
 
 Size = Annotated[float, Field(ge=1e-30, le=1e30)]
@@ -60,6 +62,11 @@ class WinklerPile(Study):
                 for each in line_elements(self.elements, 4)
             ),
         ]
+
+    def findings(self, section: Section) -> Iterator[str]:
+        if errors := observed(passed(section, "nodal values")):
+            yield f"On one and two cells, the nodal values are the oracle's to {max(errors):.1e}."
+        yield from super().findings(section)
 
     def closed_form(self, x: Floats) -> tuple[Floats, Floats]:
         """u and E A u′, written so that neither a long pile overflows nor a short one cancels."""

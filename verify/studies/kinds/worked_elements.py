@@ -1,6 +1,6 @@
 """`worked-elements`: the elements of a first course, the subject beside the oracle."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from verify.protocol.failures import SubjectFailure, Unsupported, unanswered
 from verify.results import Section, Table
 from verify.results.figures import Curves, Figure, Guide, Series
 from verify.studies.foundations import worked
+from verify.studies.setup.gathering import observed, passed
 from verify.studies.study import Context, Part, Study
 
 _ALONG = np.linspace(-1, 1, 81)[:, None]
@@ -21,6 +22,10 @@ _SHOWN_DIGITS = 25
 class WorkedElements(Study):
     def parts(self, context: Context) -> list[Part]:
         return [Part("values", _values, 0.1), Part("pictures", _pictures, 0.1)]
+
+    def findings(self, section: Section) -> Iterator[str]:
+        errors = observed(passed(section, ""))
+        yield f"{len(errors)} hand-worked quantities agree with the oracle, to {max(errors):.1e}."
 
 
 # A subject's nonsense may overflow. It fails its checks, which says enough.
@@ -69,7 +74,7 @@ def _pictures(subject: Subject) -> Section:
     for node, place in sorted(enumerate(worked.UNEVEN), key=lambda pair: pair[1]):
         functions.append(Series(f"node {place:g}, isoparametric", x, values[:, node], "line"))
         functions.append(
-            Series(f"node {place:g}, Lagrange in x", (parent + 1) / 2, physical[:, node], "dashed")
+            Series(f"node {place:g}, Lagrange in x", (parent + 1) / 2, physical[:, node], "paired")
         )
     jacobians = [
         Series(f"middle node at {middle:g}", parent, gradients[..., 0] @ (0, 1, middle), "line")

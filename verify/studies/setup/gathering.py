@@ -1,10 +1,12 @@
-"""Sections that each add lines to the same figures, and rows to the same tables."""
+"""Summing up the parts of a study: their shared figures and tables, and the conclusion."""
 
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from verify.results import Section, Table
+from verify.errors import listed, shortened
+from verify.results import Check, Section, Table
 from verify.results.figures import Curves, Figure, Panel
 
 Item = TypeVar("Item")
@@ -55,3 +57,100 @@ def _table(alike: Sequence[Table]) -> Table:
         for header in alike[0].columns
     }
     return replace(alike[0], columns=columns)
+
+
+def conclusion(section: Section, findings: Callable[[Section], Iterable[str]]) -> str:
+    """Two sentences at most. Only a study that passed is told by its `findings`."""
+    verdict, total = section.verdict, len(section.checks)
+    worst = [check for check in section.checks if check.verdict == verdict]
+    if verdict == "skipped":
+        return f"Skipped, so nothing was checked{_reason(worst[0]) if worst else ''}."
+    if verdict != "pass":
+        first, lead = worst[0], "Fails" if verdict == "fail" else "Inconclusive"
+        figures = ""
+        if isinstance(first.observed, float | int) and first.expected is not None:
+            goal = first.expected if isinstance(first.expected, str) else f"{first.expected:.6g}"
+            figures = f" gives {first.observed:.4g} against {goal}"
+        return (
+            f"{lead} for {_subjects(worst)}, in {len(worst)} of {total} checks. "
+            f"For {first.subject}, “{first.name}”{figures}{_reason(first)}."
+        )
+    sentences = [*findings(section)][:2] or [f"{len(worst)} of {total} checks pass."]
+    if skipped := [check for check in section.checks if check.verdict == "skipped"]:
+        sentences[1:] = [f"Skipped for {_subjects(skipped)}, in {len(skipped)} of {total} checks."]
+    return " ".join(sentences)
+
+
+def _subjects(checks: Sequence[Check]) -> str:
+    # A label such as "quad4, uniform" has a comma of its own.
+    labels = (check.subject.partition(", ") for check in checks)
+    return joined(f"{first} ({rest})" if rest else first for first, _, rest in labels)
+
+
+def _reason(check: Check) -> str:
+    """The first sentence of its message, to follow a colon."""
+    line = check.message.removeprefix("Unsupported: ").partition("\n")[0]
+    text = shortened(line.partition(". ")[0].rstrip(".: "), 200)
+    return text and f": {text[0].lower() + text[1:] if re.match('[A-Z][a-z ]', text) else text}"
+
+
+def rate_findings(section: Section) -> Iterator[str]:
+    """The rates of the first quantity, and those of the second unless there are many."""
+    checks = passed(section, " rate")
+    groups = _groups(checks, lambda check: check.name)
+    names = [own[0].name.removesuffix(" rate") for own in groups]
+    if observed(checks):
+        lead = f"errors in {joined(names)} fall" if names[1:] else f"{names[0]} error falls"
+        yield f"The {lead} as fast as expected: the {_rates(names[0], groups[0])}."
+        if names[1:] and len({check.expected for check in groups[1]}) <= 3:
+            yield f"The {_rates(names[1], groups[1])}."
+    elif checks:
+        yield f"The error in {joined(names)} is at round-off for {_cases(checks)}."
+
+
+def _rates(quantity: str, checks: Sequence[Check]) -> str:
+    rated = [check for check in checks if observed([check])]
+    clauses = [f"{quantity} rate is {measured_rates(rated)}"] if rated else []
+    if exact := [check for check in checks if check not in rated]:
+        clauses.append(f"{quantity} error is at round-off for {_cases(exact)}")
+    return ", and the ".join(clauses)
+
+
+def measured_rates(checks: Sequence[Check], named: bool = True) -> str:
+    """Such as `1.99 to 2.00 for tri3 and quad4 (expected 2) and 3.00 for tri6 (expected 3)`."""
+    found = []
+    for alike in _groups(checks, lambda check: (check.expected, round(observed([check])[0]))):
+        goal = alike[0].expected
+        note = "still climbing" if goal is None else f"expected {goal:.3g}"
+        found.append(f"{span(observed(alike), '.2f')}{f' for {_cases(alike)}' * named} ({note})")
+    return joined(found, len(found))
+
+
+def _cases(checks: Sequence[Check]) -> str:
+    """Of a label such as "quad4, uniform", the case says more than the element."""
+    labels = (check.subject.partition(", ") for check in checks)
+    return joined((f"“{case}”" if case else element for element, _, case in labels), 5)
+
+
+def passed(section: Section, *endings: str) -> list[Check]:
+    """The checks that passed, of those whose names end in one of these ways."""
+    return [
+        each for each in section.checks if each.verdict == "pass" and each.name.endswith(endings)
+    ]
+
+
+def observed(checks: Iterable[Check]) -> list[float]:
+    return [check.observed for check in checks if isinstance(check.observed, float | int)]
+
+
+def span(values: Sequence[float], style: str) -> str:
+    """Such as `1.98 to 2.01`, or one number if all read alike."""
+    return " to ".join(dict.fromkeys(format(each(values), style) for each in (min, max)))
+
+
+def joined(words: Iterable[str], most: int = 4) -> str:
+    """Such as `a, b and c`, without repeats."""
+    *first, last = unique = list(dict.fromkeys(words))
+    if len(unique) > most:
+        return listed(unique, most - 1)
+    return f"{', '.join(first)} and {last}" if first else last

@@ -18,6 +18,7 @@ from verify.results import Check, Section, Table, Verdict
 from verify.results.figures import Curves, Figure, Guide, Series
 from verify.studies.features.readings import AtPoint, Energy, Mode, Reaction, Reading
 from verify.studies.setup.fields import SamplePoint, exact_fields, field_number
+from verify.studies.setup.gathering import observed, span
 from verify.studies.setup.posing import Answer
 from verify.studies.setup.selections import Selection
 
@@ -196,3 +197,25 @@ class Gauge:
         # A target that the solution gives is 0 only up to round-off.
         vanishes = self.quantity.target is None and abs(self.target) <= 1e-12 * largest
         return largest if vanishes or self.target == 0 else abs(self.target)
+
+
+def limits_finding(checks: Sequence[Check]) -> str:
+    """The limits of one or two quantities; of more, the one that is furthest from its target."""
+    groups: dict[tuple[str, float], list[float]] = {}
+    for check in checks:
+        groups.setdefault((check.name, float(check.expected or 0)), []).extend(observed([check]))
+    clauses, shares = [], []
+    for (name, target), limits in groups.items():
+        miss = max(abs(limit - target) for limit in limits)
+        # A target of 0, or of 0 up to round-off, has no percent.
+        shares.append(miss / abs(target) if miss < abs(target) else 0)
+        within = f"{100 * shares[-1]:.2g} %" if miss < abs(target) else f"{miss:.2g}"
+        found = span(limits, ".5g")
+        found = f"between {found.replace(' to ', ' and ')}" if " to " in found else found
+        clauses.append(
+            f"the limit of {name} is {found}, within {within} of the target {target:.6g}"
+        )
+    if len(clauses) > 2:
+        furthest = clauses[int(np.argmax(shares))]
+        return f"{len(clauses)} quantities reach their targets; at worst, {furthest}."
+    return f"T{'; '.join(clauses)[1:]}."

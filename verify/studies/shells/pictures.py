@@ -21,4 +21,6 @@ def deformed_shape(title: str, mesh: Mesh, displacements: Floats) -> Cells:
     order = np.argsort(seen[..., 2].mean(axis=1))
     rim = (mesh.nodes @ _Z_UP[:2].T)[mesh.facet_nodes(mesh.boundary())[:, :2]]
     colours, label = sizes[mesh.cells].mean(axis=1)[order], f"displacement, drawn × {factor:.3g}"
-    return Cells(title, seen[order, :, :2], colours, label, lines=rim)
+    return Cells(
+        title, seen[order, :, :2], colours, label, lines=rim, lines_label="undeformed edge"
+    )

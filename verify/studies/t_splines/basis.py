@@ -37,7 +37,7 @@ def basis_section(label: str, mesh: TMesh, degree: int, suitable: bool) -> Secti
         "polynomials held": f"{held} of {monomials}",
         "patch residual": float(residual),
     }
-    caption = "T-junctions and their extensions, which do not meet on an analysis-suitable mesh."
+    caption = "T-junctions (dots) and their extensions, which must not meet on a suitable mesh."
     figures = [Figure("t-meshes", caption, [_with_extensions(mesh, degree, label)])]
     if sums.any():
         misses = Cells(label, outlines(splines.cells), sums.astype(float), "bound on |Σ N − 1|")
@@ -50,7 +50,9 @@ def basis_section(label: str, mesh: TMesh, degree: int, suitable: bool) -> Secti
 def _with_extensions(mesh: TMesh, degree: int, title: str) -> Cells:
     extensions = np.concatenate([mesh.extensions(degree, axis) for axis in (0, 1)])
     junctions = mesh.junctions if len(mesh.junctions) else None
-    return Cells(title, outlines(mesh.cells), nodes=junctions, lines=extensions.mT)
+    return Cells(
+        title, outlines(mesh.cells), nodes=junctions, lines=extensions.mT, lines_label="extension"
+    )
 
 
 def _recognised(label: str, conflicts: list[list[float]], suitable: bool) -> Check:
