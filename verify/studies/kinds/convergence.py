@@ -1,6 +1,6 @@
 """`convergence`: a manufactured solution on finer and finer meshes, judged against theory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
@@ -24,6 +24,7 @@ from verify.results.mesh_pictures import mesh_picture
 from verify.studies.features.regions import MaterialTable, material_line
 from verify.studies.features.time_table import TimeTable
 from verify.studies.setup.cases import BenchmarkCase
+from verify.studies.setup.gathering import observed, passed
 from verify.studies.setup.meshing import MeshTable
 from verify.studies.setup.names import require_keys, suited_elements
 from verify.studies.setup.posing import Answer
@@ -138,6 +139,12 @@ class Convergence(Study):
         return replace(
             section, equations=self._equations(), figures=[*figures, *section.figures[1:]]
         )
+
+    def findings(self, section: Section) -> Iterator[str]:
+        if published := passed(section, "as published"):
+            count = sum(observed(published))
+            yield f"{count} errors agree with the published ones to their printed digits."
+        yield from super().findings(section)
 
     def _against_published(
         self, part: str, levels: Sequence[Level], subject: Subject
