@@ -24,8 +24,9 @@ class ShapeTest(Test):
 def renumbering(order: list[int]) -> str:
     """Of a subject that takes its node i to be node order[i] of VTK."""
     moved = [(own, vtk) for own, vtk in enumerate(order) if own != vtk]
-    swap = f"nodes {moved[0][0]} and {moved[0][1]} are swapped: " if len(moved) == 2 else ""
-    return f"{swap}its nodes 0, 1, … are nodes {order} of the VTK order"
+    if len(moved) == 2:
+        return f"nodes {moved[0][0]} and {moved[0][1]} are swapped"
+    return f"its nodes 0, 1, … are nodes {order} of the VTK order"
 
 
 def _cases(scope: Scope) -> Iterator[Case]:

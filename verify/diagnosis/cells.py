@@ -40,7 +40,7 @@ def _jacobians(at: CellMap) -> Iterator[tuple[str, CellMap]]:
     jacobians, inverses, volumes = at.jacobians, at.inverses, at.determinants
     same, adjugates = np.eye(jacobians.shape[-1]), at.cofactors.mT
     mistakes = [
-        ("The Jacobian is transposed: gradients are mapped by J⁻¹ for J⁻ᵀ.", inverses.mT),
+        ("The Jacobian is transposed: gradients are mapped by J⁻¹, not J⁻ᵀ.", inverses.mT),
         ("Gradients are left in parent coordinates.", same + 0 * inverses),
         ("Gradients are mapped by the Jacobian, not by its inverse.", jacobians),
         ("Gradients are mapped by the Jacobian, not by its inverse.", jacobians.mT),

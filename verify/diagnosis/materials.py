@@ -117,7 +117,8 @@ class Materials:
         if changed == [False, False, True] and any(close(ratio, r) for r in (0.25, 0.5, 2, 4)):
             text = (
                 f"The shear stiffness is {ratio:.4g} times the right one: tensor shear strain "
-                "and engineering shear strain, which is twice as large, are confused."
+                "and engineering shear strain, which is twice as large, are confused, "
+                "or the shear modulus is off by that factor."
             )
             return Explanation(("strain", "constitutive"), text, misfit)
         if abs(ratio) < SLIGHT:

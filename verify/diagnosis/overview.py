@@ -6,6 +6,8 @@ from verify.analysis.trend import TOLERANCE
 from verify.checks.engine.cases import Case
 from verify.checks.engine.outcomes import Common, NoResponse, Outcome
 from verify.checks.engine.trial import Rung, Trial
+from verify.checks.loads import LOADS
+from verify.checks.patch import PATCH
 from verify.errors import listed
 from verify.protocol.failures import Unsupported
 from verify.protocol.operations import FEATURES
@@ -91,9 +93,8 @@ def _lacking(trial: Trial, operations: Sequence[str]) -> tuple[str, str] | None:
     routine = trial.settings.way_in in ("function", "uel")
     if routine and "stiffness" in operations:
         return _declined(missed[0].reason), ""
-    return _declined(
-        missed[0].reason
-    ), f"{'An --adapter can answer' if routine else 'Answer'} {names}."
+    remedy = "An --adapter can answer" if routine else "Answer"
+    return _declined(missed[0].reason), f"{remedy} {names}."
 
 
 def _why_skipped(trial: Trial, rung: Rung, outcome: Outcome) -> tuple[str, str]:
@@ -107,6 +108,8 @@ def _why_skipped(trial: Trial, rung: Rung, outcome: Outcome) -> tuple[str, str]:
         return lacking
     if "solve" in rung.operations and trial.scope.loads in ("nodal", "none"):
         return outcome.message, "If it takes loads, say --loads fields."
+    if rung in (PATCH, LOADS) and trial.stored and "body-force" not in trial.plan.cases:
+        return outcome.message, "If it takes loads, export with --loads fields."
     return outcome.message, f"Answer those `{rung.operations[0]}` requests too."
 
 

@@ -47,39 +47,39 @@ def _prescribed_values_missed(failure: Outcome) -> bool:
 
 def of_real_meshes(trial: Trial) -> Iterator[Explanation]:
     failure = trial.failures(REAL_MESHES)[0]
-    found = failure.detail
-    causes: Causes = ("scale", "assembly")
     text = f"It is right on plain blocks, and wrong with {failure.title}. {failure.message}"
-    if isinstance(found, NodalLoads):
-        causes = loads.together(found).causes
-        text = f"Its loads are wrong on cells that touch the axis. {failure.message}"
-    elif failure.test is MeshTest.ROTATED and isinstance(found, Balance):
-        first = trial.plan.holding(found.body).bodies[-2]
-        unturned = [
-            each.matrices(first.mesh, first.problem.physics, first.problem.material)
-            for each in known_formulations(trial)
-        ]
-        turned = Balances([found])
-        if any(
-            turned.relative(turned.under(each) - turned.forces)[0] <= EXTREME for each in unturned
-        ):
-            causes, text = state.REUSED.causes, state.REUSED.text
-        else:
-            causes = ("strain",)
-            text = f"{failure.message} Its strains treat one global direction unlike the others."
-    elif failure.test in (MeshTest.AXIS, MeshTest.AXIS_LOADS):
-        causes = ("strain", "mapping", "scale")
-        text = (
-            f"It is wrong only on cells that touch the axis: look at u/r there. {failure.message}"
-        )
-        if isinstance(found, Balance):
-            on_axis = found.body.mesh.nodes[:, 0] == 0
-            if found.problem.fixed.any() and not found.fields[0, on_axis].any():
-                causes, text = ("dirichlet",), "Nodes on the axis are held along it too."
+    if failure.test in (MeshTest.AXIS, MeshTest.AXIS_LOADS):
+        yield _on_the_axis(failure)
+    elif failure.test is MeshTest.ROTATED and isinstance(failure.detail, Balance):
+        yield _of_rotated(trial, failure.detail, failure.message)
     elif failure.test is MeshTest.SLIT or _prescribed_values_missed(failure):
-        causes = ("assembly", "scale")
-        text = f"{text} Nodes at or near one place may have been merged."
-    yield Explanation(causes, text)
+        text += " Nodes at or near one place may have been merged."
+        yield Explanation(("assembly", "scale"), text)
+    else:
+        yield Explanation(("scale", "assembly"), text)
+
+
+def _on_the_axis(failure: Outcome) -> Explanation:
+    found = failure.detail
+    if isinstance(found, NodalLoads):
+        text = f"Its loads are wrong on cells that touch the axis. {failure.message}"
+        return Explanation(loads.together(found).causes, text)
+    if isinstance(found, Balance) and found.problem.fixed.any():
+        on_axis = found.body.mesh.nodes[:, 0] == 0
+        if not found.fields[0, on_axis].any():
+            return Explanation(("dirichlet",), "Nodes on the axis are held along it too.")
+    text = f"It is wrong only on cells that touch the axis: look at u/r there. {failure.message}"
+    return Explanation(("strain", "mapping", "scale"), text)
+
+
+def _of_rotated(trial: Trial, found: Balance, message: str) -> Explanation:
+    first, turned = trial.plan.holding(found.body).bodies[-2].problem, Balances([found])
+    for known in known_formulations(trial):
+        unturned = known.matrices(first.mesh, first.physics, first.material)
+        if turned.relative(turned.under(unturned) - turned.forces)[0] <= EXTREME:
+            return state.REUSED
+    text = f"{message} Its strains treat one global direction unlike the others."
+    return Explanation(("strain",), text)
 
 
 def of_material_range(trial: Trial) -> Iterator[Explanation]:

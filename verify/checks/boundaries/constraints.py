@@ -159,7 +159,7 @@ def _small_terms(trial: Trial, case: Case) -> Iterator[Outcome]:
     """The terms are below any gap that is allowed, but without them the first unknowns are 0."""
     solution, test = trial.response(case)["solution"], ConstraintTest.SMALL_TERMS
     terms = [c.coefficients * solution[c.nodes, c.components] for c in case.problem.constraints]
-    first, small = np.abs(terms).max(axis=0)
+    first, small = np.abs(terms).max(axis=0).tolist()
     # A code that computes with fewer digits may lose them to round-off.
     if trial.precision < constraint_cases.SMALL_COEFFICIENT and first < tolerances.DROPPED * small:
         message = (
