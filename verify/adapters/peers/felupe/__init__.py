@@ -45,6 +45,8 @@ class Adapter(translation.Assembling):
         model = Model(request)
         if any(np.any(body.spring) for body in model.bodies):
             raise NotImplementedError("FElupe's free vibration has no springs")
+        if "convection" in request:
+            raise NotImplementedError("FElupe's free vibration has no convection")
         solids = [body.solid for body in model.bodies]
         return {"eigenvalues": features.eigenvalues(request, model.field, solids, model.fixed)}
 
