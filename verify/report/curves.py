@@ -99,13 +99,8 @@ def _draw_triangle(
     end = start * (last_step[0] / start) ** 0.7
     rise = (end / start) ** slope
     places = np.geomspace(start, end, 5)
-    heights = np.array(
-        [
-            np.interp(np.log(places), *np.log([x, y])[:, np.argsort(x)], left=np.nan, right=np.nan)
-            for x, y in lines
-            if len(x)
-        ]
-    )
+    logs = [np.log([x, y])[:, np.argsort(x)] for x, y in lines if len(x)]
+    heights = np.array([np.interp(np.log(places), x, y, np.nan, np.nan) for x, y in logs])
     along = np.log(error * (places / start) ** slope)
     under = (np.log(error * 0.4) < heights) & (heights < along + np.log(0.7))
     over = (along + np.log(1.4) < heights) & (heights < np.log(error * rise * 2.5))

@@ -42,8 +42,8 @@ def publish(
         markdown = "\n".join(map(as_markdown, rate_grids(rows)))
         latex = "\n".join(map(as_latex, rate_grids(rows, QUANTITIES_ACROSS)))
         texts.update(zip(RATE_FILES, (as_csv(rate_table(rows)), markdown, latex), strict=True))
-    for table in (table for section in results.sections for table in section.tables if table.name):
-        texts[f"{file_stem(table.name)}.csv"] = as_csv(table)
+    for name, table in results.saved_tables.items():
+        texts[f"{file_stem(name)}.csv"] = as_csv(table)
 
     files, pictures = dict(results.files), {}
     figures = _named_figures(results) if plots else {}

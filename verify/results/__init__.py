@@ -220,12 +220,17 @@ class Results:
     @property
     def tables(self) -> "dict[str, pd.DataFrame]":
         """Every other table that is saved as CSV, by the stem of its file."""
-        return {
-            table.name: table.frame
-            for section in self.sections
-            for table in section.tables
-            if table.name
-        }
+        return {stem: table.frame for stem, table in self.saved_tables.items()}
+
+    @property
+    def saved_tables(self) -> dict[str, Table]:
+        """By name. Where two studies give one name, the later table has its study's in front."""
+        saved: dict[str, Table] = {}
+        for section in self.sections:
+            for table in (table for table in section.tables if table.name):
+                taken = table.name in ("rates", *saved)
+                saved[f"{section.name}-{table.name}" if taken else table.name] = table
+        return saved
 
 
 def rate_table(rows: Sequence[RateRow]) -> Table:

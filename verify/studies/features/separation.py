@@ -26,10 +26,7 @@ _OF_A_SUM: dict[object, tuple[tuple[int, str, str], ...]] = {
 @lru_cache(maxsize=4096)
 def separated(expression: Expr) -> Products:
     """Raises InputError if no short sum of products is found."""
-    found = _separated(expression)
-    if len(found) > MOST_PRODUCTS:
-        raise InputError(f"varies in time in more than the limit of {MOST_PRODUCTS} ways")
-    return {factor: field for factor, field in found.items() if field != 0}
+    return {factor: field for factor, field in _separated(expression).items() if field != 0}
 
 
 def _separated(expression: Expr) -> Products:
@@ -60,10 +57,7 @@ def _separated(expression: Expr) -> Products:
 
 
 def _product(first: Products, second: Products) -> Products:
-    found = _sum([(f * g, a * b) for f, a in first.items() for g, b in second.items()])
-    if len(found) > MOST_PRODUCTS:
-        raise InputError(f"varies in time in more than the limit of {MOST_PRODUCTS} ways")
-    return found
+    return _sum([(f * g, a * b) for f, a in first.items() for g, b in second.items()])
 
 
 def _sum(pairs: list[tuple[Expr, Expr]]) -> Products:
@@ -72,4 +66,6 @@ def _sum(pairs: list[tuple[Expr, Expr]]) -> Products:
         rest = product(each for each in factor.factors if each.has(TIME))
         number = product(each for each in factor.factors if not each.has(TIME))
         found[rest] = found.get(rest, 0) + number * field
+    if len(found) > MOST_PRODUCTS:
+        raise InputError(f"varies in time in more than the limit of {MOST_PRODUCTS} ways")
     return found

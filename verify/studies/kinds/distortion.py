@@ -1,6 +1,6 @@
 """`distortion`: error and condition number on ever worse cells, up to one that is inverted."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Literal
@@ -13,7 +13,6 @@ from verify.analysis.norms import errors, noise_floors, rounding_errors
 from verify.analysis.orders import pairwise_rates
 from verify.analysis.quality import THRESHOLDS, quality
 from verify.arrays import Floats
-from verify.elements.lagrange import element
 from verify.elements.mesh import Mesh
 from verify.elements.quadrature import rule
 from verify.elements.validity import InvalidCellError
@@ -21,19 +20,17 @@ from verify.errors import InputError, located
 from verify.fem.problem import Problem
 from verify.physics.equations import physics
 from verify.problems.finiteness import require_finite
-from verify.problems.grids import box_mesh
 from verify.problems.manufactured import Manufactured
 from verify.problems.patches import cell_mesh
-from verify.problems.remeshing import with_element
 from verify.protocol.failures import SubjectFailure, Unsupported
 from verify.readers.study_files import Several
 from verify.results import Check, Section, Table, Verdict, passing
-from verify.results.figures import Curves, Figure, Guide, Series
+from verify.results.figures import Figure, Series
 from verify.results.mesh_pictures import mesh_picture
+from verify.studies.setup.defects import DEFECTS, FIRST_POOR, Defect
 from verify.studies.setup.gathering import joined, observed, passed, span
 from verify.studies.study import Context, Part, Study
 
-_CELLS = 4
 _INVERTED = -0.02
 """A Jacobian ratio that leaves det J positive at the usual Gauss points."""
 
@@ -48,59 +45,6 @@ _POWER_TOLERANCE = 0.25
 Plane = Literal["poisson", "plane-stress", "plane-strain"]
 
 _LINEAR = ["1 + 2*x - 3*y", "2 - x + 1.5*y"]
-
-
-def _dented(nodes: Floats, ratio: float) -> Floats:
-    """Every other vertex moves along a diagonal, until a corner is flat and then concave."""
-    moved = (np.rint(nodes * _CELLS) % 2).all(axis=1, keepdims=True)
-    return np.asarray(nodes + moved * (1 - ratio) / 2 / _CELLS)
-
-
-def _leaning(nodes: Floats, degrees: float) -> Floats:
-    angle = np.radians(degrees)
-    return np.asarray(nodes @ np.array([[1, 0], [np.cos(angle), np.sin(angle)]]))
-
-
-@dataclass(frozen=True)
-class _Defect:
-    """One way to spoil a square, in ever worse steps."""
-
-    measure: str
-    """The attribute of `Quality`."""
-    steps: Sequence[float]
-    distort: Callable[[Floats, float], Floats]
-    amount: Callable[[float], float]
-    """From the measure to a number that grows from 1 without bound."""
-    amount_name: str
-    error_power: float
-    """The error grows as this power of the amount, at most."""
-    condition_powers: tuple[float, float]
-    """The least and the greatest power for a scalar field. Soft bending can exceed the greatest."""
-
-    @property
-    def label(self) -> str:
-        return THRESHOLDS[self.measure].label
-
-    def mesh(self, name: str, step: float) -> Mesh:
-        square = box_mesh(element("quad4"), _CELLS)
-        return with_element(replace(square, nodes=self.distort(square.nodes, step)), element(name))
-
-    def panel(self, y_label: str, series: Series) -> Curves:
-        threshold = THRESHOLDS[self.measure]
-        names = {threshold.good: "good", threshold.poor: "poor"}
-        guides = [Guide(name, value, "x") for value, name in names.items()]
-        return Curves("", self.label, y_label, [series], log_x=True, log_y=True, guides=guides)
-
-
-_FIRST_POOR = 3
-_DEFECTS = (
-    _Defect("jacobian_ratio", (1, 0.5, 0.3, 0.1, 0.01, 0.001), _dented,
-           lambda ratio: 1 / ratio, "1 / ratio", 0, (0, 1)),
-    _Defect("aspect_ratio", (1, 2, 5, 20, 100, 400), lambda nodes, ratio: nodes / [1, ratio],
-           float, "the ratio", 0, (2, 2)),
-    _Defect("min_angle", (90, 45, 30, 10, 2, 0.5), _leaning,
-           lambda degrees: 1 / np.sin(np.radians(degrees)), "1 / sin(angle)", 1, (2, 2)),
-)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -134,7 +78,7 @@ class Distortion(Study):
             )
         powers = {
             each.label: observed(passed(section, f"{each.label}: condition number growth"))
-            for each in _DEFECTS
+            for each in DEFECTS
         }
         if found := [f"{span(own, '.2f')} for the {name}" for name, own in powers.items() if own]:
             yield f"The condition number of a cell grows with the power {joined(found)}."
@@ -143,11 +87,11 @@ class Distortion(Study):
         part, solution = f"{name}, {plane}", self.solutions[plane]
         with located(f"solutions.{plane}"):
             smooth = Manufactured.parse(physics(plane), 2, solution, {})
-            for defect in _DEFECTS:
+            for defect in DEFECTS:
                 require_finite(smooth, defect.mesh(name, defect.steps[-1]))
         linear = Manufactured.parse(physics(plane), 2, _LINEAR[: len(solution)], {})
         checks, rows, error_panels, condition_panels = [], [], [], []
-        for defect in _DEFECTS:
+        for defect in DEFECTS:
             steps, ending = _swept(defect, name, subject, smooth, linear)
             checks += [*_judged(defect, steps, smooth.vector), *ending]
             x, found, conditions = np.array([(s.measure, s.error, s.condition) for s in steps]).T
@@ -157,9 +101,9 @@ class Distortion(Study):
                 rows.append({**names, "value": step.measure, **numbers})
             error_panels.append(defect.panel("relative energy error", Series(name, x, found)))
             condition_panels.append(defect.panel("condition number", Series(name, x, conditions)))
-        checks.append(_refusal(subject, linear.problem(_DEFECTS[0].mesh(name, _INVERTED))))
+        checks.append(_refusal(subject, linear.problem(DEFECTS[0].mesh(name, _INVERTED))))
         pictures = [
-            mesh_picture(s.mesh("quad4", s.steps[2]), f"{s.label} {s.steps[2]}") for s in _DEFECTS
+            mesh_picture(s.mesh("quad4", s.steps[2]), f"{s.label} {s.steps[2]}") for s in DEFECTS
         ]
         caption = f"{plane}: the error, and the condition number of the worst cell's matrix."
         caption += " Dotted lines are the usual thresholds of quality."
@@ -173,7 +117,7 @@ class Distortion(Study):
 
 
 def _swept(
-    defect: _Defect, name: str, subject: Subject, smooth: Manufactured, linear: Manufactured
+    defect: Defect, name: str, subject: Subject, smooth: Manufactured, linear: Manufactured
 ) -> tuple[list[_Reading], list[Check]]:
     """The steps that the subject takes. It may refuse poor cells, but no others."""
     steps: list[_Reading] = []
@@ -238,7 +182,7 @@ def _eigenvalues(subject: Subject, exact: Manufactured, mesh: Mesh, cell: int) -
     return np.asarray(singular_values / (singular_values[-1] or 1))
 
 
-def _judged(defect: _Defect, steps: Sequence[_Reading], elastic: bool) -> list[Check]:
+def _judged(defect: Defect, steps: Sequence[_Reading], elastic: bool) -> list[Check]:
     checks = []
     for name, values, limit, over in (
         ("linear field", [s.patch for s in steps], 1, "error over what round-off explains"),
@@ -261,10 +205,10 @@ def _judged(defect: _Defect, steps: Sequence[_Reading], elastic: bool) -> list[C
     return [replace(check, name=f"{defect.label}: {check.name}") for check in checks]
 
 
-def _growth(what: str, defect: _Defect, values: list[float], low: float, high: float) -> Check:
+def _growth(what: str, defect: Defect, values: list[float], low: float, high: float) -> Check:
     """The power is a limit, so it is read between the last two poor cells."""
     amounts = [defect.amount(value) for value in defect.steps[: len(values)]]
-    powers = pairwise_rates(amounts, values)[_FIRST_POOR:]
+    powers = pairwise_rates(amounts, values)[FIRST_POOR:]
     powers = powers[np.isfinite(powers)]
     if not len(powers):
         message = f"The subject shows no {what} on two poor cells."

@@ -1,7 +1,7 @@
 """`eigenvalues`: the modes of a box against closed forms, and the whole spectrum of a bar."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
@@ -63,7 +63,7 @@ class Eigenvalues(Study):
         return ("modes",)
 
     def parts(self, context: Context) -> list[Part]:
-        parts = {}
+        parts: dict[str, Callable[[Subject], Section]] = {}
         for number, box in enumerate(self.boxes):
             law, counts = physics(box.physics), sorted(set(box.divisions))
             counts += [2 * counts[-1]] * context.fine
@@ -74,8 +74,9 @@ class Eigenvalues(Study):
                     coarsest = vibrating_box(each, law, counts[0], self.modes)
                     if len(Elimination.of(coarsest).free) < self.modes:
                         raise InputError(f"divisions: {each.name} has too few unknowns at first")
-                    run = partial(self._rates, context.name, each, law, counts)
-                    parts[f"{each.name} {law.name}"] = run
+                    if (label := f"{each.name} {law.name}") in parts:
+                        raise InputError(f"elements: another box has {label} too")
+                    parts[label] = partial(self._rates, context.name, each, law, counts)
         for name in self.spectrum:
             parts[f"{name} spectrum"] = partial(self._spectrum, context.name, element(name))
         return [Part(name, run, 0.2) for name, run in parts.items()]

@@ -10,35 +10,37 @@ from pydantic import Field
 
 from verify.adapters.subject import Subject
 from verify.arrays import EPSILON
-from verify.checks.sweeps import Level, judge_norm, level_rows, measure_level, rate_check
+from verify.checks.sweeps import Level, judge_norm, level_rows, rate_check
 from verify.elements.mapping import CellMap
 from verify.elements.mesh import Mesh
 from verify.elements.quadrature import rule
 from verify.errors import InputError, located
-from verify.fem.assembly import assemble
 from verify.fem.problem import Dirichlet
-from verify.fem.solver import require_usable, solve_with
-from verify.fem.stiffness import node_couplings
+from verify.fem.solver import require_usable
 from verify.physics.equations import physics
 from verify.problems.finiteness import require_finite
 from verify.problems.grids import box_mesh
 from verify.problems.manufactured import Manufactured
 from verify.problems.symbolic import formula, parse
 from verify.readers.study_files import Model, Several
-from verify.results import Check, Section, passing
-from verify.results.figures import Curves, Figure, Series
+from verify.results import Check, Section
+from verify.results.figures import Curves, Figure
 from verify.results.mesh_pictures import mesh_picture
 from verify.studies.setup.gathering import observed, passed, span
 from verify.studies.setup.meshing import Divisions, group_facets
+from verify.studies.setup.splines import NORMS, by_unknowns, error_per_unknown, solved_level
 from verify.studies.study import Context, Part, Study
 
 if TYPE_CHECKING:
     from verify.problems.splines import SplinePatch
 
-_NORMS = ("L2", "H1")
 _ROUND_OFF = 1000 * EPSILON
 """A few digits go in the interpolation that refines a patch, and in the sums over its points.
 Three is a choice: fewer may fail a high degree, and any real change of shape is far larger."""
+
+_MOST_RATIO = 0.5
+"""Of the splines' error to Lagrange's. It tends to 1/4 for degree 2 and to less above, and is 1 for
+splines that are not smooth. This is their geometric mean."""
 
 _MOST_SPANS = {1: 1024, 2: 256}
 
@@ -124,13 +126,15 @@ class Isogeometric(Study):
         ]
         checks = [_shape_kept(label, coarse, patches)]
         checks += [_on_curve(label, patches, side, text) for side, text in table.curves.items()]
-        for norm, rate in zip(_NORMS, (degree + 1, degree), strict=True):
+        for norm, rate in zip(NORMS, (degree + 1, degree), strict=True):
             checks.append(rate_check(norm, label, judge_norm(splines, norm, rate), rate))
         if splines[-1].errors["H1"] > splines[-1].floors["H1"]:
-            checks.append(_economy(label, splines[-1], lagrange[-1], degree / dimension))
+            finest = splines[-1], lagrange[-1], degree / dimension
+            rival = "Lagrange elements of the same degree"
+            checks.append(error_per_unknown(label, *finest, _MOST_RATIO, rival))
         curves = [
-            _by_unknowns(f"splines, p = {degree}", splines),
-            replace(_by_unknowns(f"Lagrange, p = {degree}", lagrange), style="paired"),
+            by_unknowns(f"splines, p = {degree}", splines),
+            replace(by_unknowns(f"Lagrange, p = {degree}", lagrange), style="paired"),
         ]
         picture = mesh_picture(patches[0].mesh(), table.name)
         errors = Curves(table.name, "unknowns", "H1 error", curves, log_x=True, log_y=True)
@@ -148,10 +152,6 @@ class Isogeometric(Study):
 
 def _label(table: PatchTable, degree: int) -> str:
     return f"{table.name}, p = {degree}"
-
-
-def _by_unknowns(label: str, levels: Sequence[Level]) -> Series:
-    return Series(label, [at.dofs for at in levels], [at.errors["H1"] for at in levels])
 
 
 def _lagrange_mesh(patch: "SplinePatch") -> Mesh:
@@ -178,11 +178,7 @@ def _level(
         problem = replace(
             problem, dirichlet=Dirichlet.at(held, patch.interpolate(exact.solution_at)[held])
         )
-    # Refinement keeps the map, so the cells need not be proved valid on every level.
-    couplings = partial(node_couplings, mesh, problem.physics, problem.material, "full")
-    values = solve_with(problem, assemble(mesh, problem.shape[1], couplings).as_matrix()).values
-    points = rule(mesh.element.cell, 2 * mesh.element.degree + 3)
-    return measure_level(subject, problem, 1 / count, exact.field, _NORMS, points, values)
+    return solved_level(subject, exact, problem, 1 / count)
 
 
 def _shape_kept(label: str, coarse: "SplinePatch", refined: Sequence["SplinePatch"]) -> Check:
@@ -206,17 +202,6 @@ def _on_curve(label: str, patches: Sequence["SplinePatch"], side: str, text: str
         share = float(np.max([share, np.abs(misses).max() / np.abs(level(mesh.nodes)).max()]))
     message = f"The largest value of {text} on this side, relative to that at the control points."
     return Check.at_most(f"{side} side exact", label, share, _ROUND_OFF, message)
-
-
-def _economy(label: str, spline: Level, lagrange: Level, power: float) -> Check:
-    """Both errors fall as unknowns^-power, which carries one to the other's count.
-
-    The ratio tends to 1/4 for degree 2 and to less above; it is 1 for splines that are not smooth.
-    The limit of 1/2 is their geometric mean.
-    """
-    ratio = spline.errors["H1"] / lagrange.errors["H1"] * (spline.dofs / lagrange.dofs) ** power
-    message = "The H1 error over that of Lagrange elements of the same degree and as many unknowns."
-    return Check("error per unknown", label, passing(ratio < 0.5), ratio, "< 0.5", message)
 
 
 STUDY = Isogeometric

@@ -24,10 +24,11 @@ from verify.readers.study_files import Model, Several
 from verify.results import Check, Section
 from verify.studies.setup.gathering import gathered, observed, passed, span
 from verify.studies.setup.meshing import Divisions
+from verify.studies.setup.splines import NORMS
 from verify.studies.study import Context, Part, Study
 from verify.studies.t_splines.basis import basis_section
 from verify.studies.t_splines.corner import corner_section
-from verify.studies.t_splines.solving import NORMS, level
+from verify.studies.t_splines.solving import level
 
 _MOST_CELLS = 20_000
 _MOST_CORNER_DIVISIONS = 32

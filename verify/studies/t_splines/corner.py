@@ -14,8 +14,9 @@ from verify.problems.manufactured import Manufactured
 from verify.problems.t_splines.extraction import TSplines
 from verify.problems.t_splines.refinement import refined
 from verify.problems.t_splines.t_mesh import TMesh, outlines
-from verify.results import Check, Section, passing
-from verify.results.figures import Cells, Curves, Figure, Series
+from verify.results import Check, Section
+from verify.results.figures import Cells, Curves, Figure
+from verify.studies.setup.splines import by_unknowns, error_per_unknown
 from verify.studies.t_splines.solving import level
 
 _STRENGTH = 2 / 3
@@ -46,16 +47,14 @@ def corner_section(study: str, degree: int, counts: Sequence[int], subject: Subj
     label = f"corner, p = {degree}"
     conflicts = sum(len(mesh.conflicts(degree)) for mesh in graded)
     optimal = Expectation(degree, scatter=_SCATTER)
+    local, whole = sweeps["T-splines"][-2], sweeps["graded tensor product"][-1]
     checks = [
         Check.at_most("analysis-suitable", label, conflicts, 0, "Points where extensions meet."),
         rate_check("H1", label, judge_norm(sweeps["T-splines"], "H1", optimal), degree),
         rate_check("uniform H1", label, judge_norm(sweeps["uniform"], "H1", _STRENGTH), _STRENGTH),
-        _economy(label, sweeps["T-splines"][-2], sweeps["graded tensor product"][-1], degree),
+        error_per_unknown(label, local, whole, degree / 2, 1, "the graded tensor product"),
     ]
-    lines = [
-        Series(name, [at.dofs for at in levels], [at.errors["H1"] for at in levels])
-        for name, levels in sweeps.items()
-    ]
+    lines = [by_unknowns(name, levels) for name, levels in sweeps.items()]
     errors = Curves(f"p = {degree}", "unknowns", "H1 error", lines, log_x=True, log_y=True)
     pictures = [
         Cells(f"{name}, p = {degree}", outlines(mesh.cells[_in_the_l(mesh.cells.mean(axis=-1))]))
@@ -71,13 +70,6 @@ def corner_section(study: str, degree: int, counts: Sequence[int], subject: Subj
         for row in level_rows(study, f"{label}, {name}", levels)
     ]
     return Section(label, checks=checks, rates=rows, figures=figures)
-
-
-def _economy(label: str, local: Level, whole: Level, degree: int) -> Check:
-    """At best both errors fall as unknowns^(−p/2), which carries one to the other's count."""
-    ratio = local.errors["H1"] / whole.errors["H1"] * (local.dofs / whole.dofs) ** (degree / 2)
-    message = "The H1 error over that of the graded tensor product with as many unknowns."
-    return Check("error per unknown", label, passing(ratio < 1), ratio, "< 1", message)
 
 
 def _in_the_l(centres: Floats) -> Bools:

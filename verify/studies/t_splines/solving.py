@@ -1,33 +1,24 @@
 """A manufactured solution on T-splines, through the built-in assembly."""
 
-from functools import partial
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from verify.adapters.subject import Subject
-from verify.checks.sweeps import Level, measure_level
+from verify.checks.sweeps import Level
 from verify.elements.mapping import CellMap
 from verify.elements.quadrature import rule
-from verify.fem.assembly import assemble
 from verify.fem.problem import Dirichlet, Problem
-from verify.fem.solver import solve_with
-from verify.fem.stiffness import node_couplings
 from verify.problems.manufactured import Manufactured, numeric_material
 from verify.problems.t_splines.extraction import TSplineMesh
-
-NORMS = ("L2", "H1")
+from verify.studies.setup.splines import solved_level
 
 
 def level(subject: Subject, exact: Manufactured, mesh: TSplineMesh, h: float) -> Level:
     """The solution is given on the sides of the T-mesh. Those of a notch are free."""
     material = numeric_material(exact.material)
     problem = Problem(mesh, exact.physics, material, _fitted(mesh, exact), exact.source_at)
-    couplings = partial(node_couplings, mesh, exact.physics, material, "full")
-    values = solve_with(problem, assemble(mesh, problem.shape[1], couplings).as_matrix()).values
-    points = rule(mesh.element.cell, 2 * mesh.element.degree + 3)
-    return measure_level(subject, problem, h, exact.field, NORMS, points, values)
+    return solved_level(subject, exact, problem, h)
 
 
 def _fitted(mesh: TSplineMesh, exact: Manufactured) -> Dirichlet:
