@@ -115,3 +115,9 @@ def test_the_example_fails_as_its_page_says(tmp_path):
     first = verify.check(f"{tmp_path}/mine.py:Mitc4", element="quad4", physics="shell").diagnosis[0]
     page = (EXAMPLES.parent / "docs/checks/shells.md").read_text("utf-8")
     assert f"> {first.cause}: {first.evidence}\n" in page
+
+
+def test_a_failed_patch_is_drawn_with_its_moments_out_of_balance(tmp_path):
+    subject = plate(bending_moduli=then(lambda found: 1.2 * found))
+    [figure] = verify.check(subject, **PLATE, out=tmp_path).sections[0].figures
+    assert [panel.title for panel in figure.panels] == ["moments, as vectors"]

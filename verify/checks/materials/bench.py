@@ -42,6 +42,10 @@ class Run:
         return self.stresses[self.path.marks]
 
 
+class StateTest(Test):
+    HIDDEN = "hidden state"
+
+
 class Gap(NamedTuple):
     """How far two histories of stress differ beyond their noise, as a share of the stress."""
 
@@ -207,7 +211,11 @@ def attempted(name: str, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
         yield from outcomes
     except NoResponse as missing:
         found = missing.outcome(name)
-        yield replace(found, cause="state") if isinstance(missing.reason, HiddenState) else found
+        if isinstance(missing.reason, HiddenState):  # a wrong answer, and no crash
+            text = str(missing.reason)
+            text = text[:1].upper() + text[1:]
+            found = Outcome(StateTest.HIDDEN, "fail", None, None, text, missing.case, cause="state")
+        yield found
 
 
 def required(outcome: Outcome) -> Outcome:

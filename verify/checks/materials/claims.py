@@ -137,7 +137,8 @@ def _judge(bench: Bench) -> Iterator[Outcome]:
         hints += shear_factor(bench) * (test is ClaimTest.ISOTROPIC and not holds)
         hints += _unsettled(bench) if test is ClaimTest.RATE_INDEPENDENT and holds else ""
     if seen:
-        bench.remarks.append(f"Seen, and not claimed: {', '.join(seen)}.{hints}")
+        advice = "With --claim, each of these becomes a check."
+        bench.remarks.append(f"It appears to be: {', '.join(seen)}. {advice}{hints}")
 
 
 CLAIMS = Stage("claims", _judge)

@@ -17,7 +17,7 @@ from verify.results import Table
 from verify.results.figures import Curves, Entries, Figure, Guide, Panel, Series
 
 _DRAWN_ITERATIONS = 30
-_COLOURS = 8
+_MOST_CURVES = 8
 
 
 def _survey(bench: Bench) -> Survey | None:
@@ -72,7 +72,7 @@ def _tangent_figure(survey: Survey) -> Figure:
     along = [
         Series(name, *np.array(rows).T.clip(1e-12))
         for name, rows in by_path.items()
-        if name in worst_paths[:_COLOURS]
+        if name in worst_paths[:_MOST_CURVES]
     ]
     limit = Guide("limit", tolerances.TANGENT)
     newton = [

@@ -12,7 +12,9 @@ from verify.checks.members.features.modes import Spectrum
 from verify.checks.members.features.outputs import STATIONS, MemberOutput, OutputTest
 from verify.checks.members.mechanics.weighing import MemberMass
 from verify.checks.members.probes import Probe, diagonal_roots, nearest, unknown_names
+from verify.checks.shells.mechanics.patch_tests import Miss
 from verify.diagnosis.explanation import SLIGHT
+from verify.diagnosis.shells.figures import out_of_balance
 from verify.results.figures import Curves, Entries, Figure, Panel, Series
 from verify.results.mesh_pictures import force_picture, mesh_picture
 
@@ -34,7 +36,9 @@ def failing_structure(trial: Trial) -> list[Figure]:
 def _drawings(trial: Trial, failure: Outcome) -> Iterator[Drawing]:
     """The most telling first."""
     found, names = failure.detail, unknown_names(trial.scope)
-    if isinstance(found, list):
+    if isinstance(found, list) and isinstance(found[0], Miss):
+        yield failure.message, out_of_balance(max(found, key=lambda each: each.excess))
+    elif isinstance(found, list):
         found = next((each for each in found if getattr(each, "wrong", False)), None)
     match found:
         case Probe():

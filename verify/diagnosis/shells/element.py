@@ -22,12 +22,11 @@ from verify.checks.shells.mechanics.batches import is_shell
 from verify.checks.shells.mechanics.patch_tests import State
 from verify.checks.shells.mechanics.sheets import RX, RY, RZ, Geometry, W, cell
 from verify.checks.shells.rank import RankTest
-from verify.diagnosis.explanation import GROSS, MOST_NOISE, Explanation
+from verify.diagnosis.explanation import GROSS, MOST_NOISE, Causes, Explanation
 from verify.diagnosis.shells import moduli
 from verify.diagnosis.shells.solutions import all_slight, misses_of, of_solve, told
-from verify.results import Cause
 
-_BY_GEOMETRY: dict[Geometry, tuple[tuple[Cause, ...], str]] = {
+_BY_GEOMETRY: dict[Geometry, tuple[Causes, str]] = {
     Geometry.SKEWED: (
         ("mapping",),
         "on rectangles but not on skewed cells, as when the Jacobian is transposed",
@@ -61,7 +60,7 @@ def _depends_on_the_plane(trial: Trial) -> bool:
 def _located(trial: Trial, geometry: Geometry, state: State, evidence: str) -> Explanation:
     """By the simplest cells that fail, and the simplest state on them."""
     element = trial.scope.element
-    causes: tuple[Cause, ...] = ("strain",)
+    causes: Causes = ("strain",)
     if state is State.ROTATION and _depends_on_the_plane(trial):
         causes, text = ("orientation",), "The miss changes with the plane that the cells lie in: "
         text += "its local axes or their transformation are wrong."
@@ -157,7 +156,7 @@ def of_rank(trial: Trial, first: Outcome) -> Explanation:
         matrix = cell_matrix(trial, Geometry.RECTANGULAR)
         if first.test is RankTest.DEFINITE:
             drilling = bool(matrix.diagonal()[RZ::6].min() < 0)
-            causes: tuple[Cause, ...] = ("constitutive", "quadrature")
+            causes: Causes = ("constitutive", "quadrature")
             if trial.scope.element.degree > 1 and not drilling:
                 causes = ("node-order", *causes)
             text = first.message + " Its drilling stiffness is negative." * drilling

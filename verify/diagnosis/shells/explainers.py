@@ -20,7 +20,7 @@ from verify.checks.shells.rank import RANK, STABILITY
 from verify.checks.shells.rates import ARCH, RATES, THIN_PLATES
 from verify.checks.shells.shear import SHEAR, ShearTest
 from verify.checks.shells.warp import WARP, WarpTest
-from verify.diagnosis.explanation import SLIGHT, Explanation, close
+from verify.diagnosis.explanation import SLIGHT, Causes, Explanation, close
 from verify.diagnosis.shells import element, features
 from verify.diagnosis.shells.factors import named
 from verify.results import Cause
@@ -31,7 +31,7 @@ Explainer = Callable[[Trial, Outcome], Explanation | None]
 
 def _of_shear(trial: Trial, first: Outcome) -> Explanation:
     text = first.message
-    causes: tuple[Cause, ...] = ("constitutive", "strain")
+    causes: Causes = ("constitutive", "strain")
     if sized := trial.failures(ShearTest.SIZE):
         causes = ("mapping", "strain")
         text = f"{sized[0].message} A length or det J is missing from its shear term."

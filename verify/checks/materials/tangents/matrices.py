@@ -96,5 +96,5 @@ class Matrices:
         count = self.iterations
         if math.isinf(count):
             return "Newton's method can diverge with it."
-        needs = f"{count} iterations" if count < MOST_ITERATIONS else f"over {count} iterations"
-        return f"Newton's method converges only linearly with it: {needs} to gain 8 digits."
+        needs = f"{'over ' * (count >= MOST_ITERATIONS)}{count} iterations"
+        return f"Newton's method converges only linearly with it: at worst, {needs} gain 8 digits."

@@ -65,6 +65,8 @@ class Miss:
     size: float
     allowed: float
     body: Body
+    unbalanced: Floats | None = None
+    """[N, 6] in global axes, if it was judged by its matrices: the loads less K u, where free."""
 
     @property
     def excess(self) -> float:
@@ -198,21 +200,22 @@ def miss_of(trial: Trial, batch: Batch, patch: Patch, route: Route) -> Miss:
     measure = _error if route == "solve" else _imbalance
     allowed = allowed_error(trial, patch) if route == "solve" else trial.tolerance
     allowed += tolerances.VANISHED * patch.refined
-    size, body = measure(trial, batch, patch)
-    if patch.twin and size > allowed:
-        size = min(size, measure(trial, batch, patch.twin)[0])
-    return Miss(patch, route, size, allowed, body)
+    found = measure(trial, batch, patch, allowed)
+    if patch.twin and found.size > allowed:
+        twin = replace(measure(trial, batch, patch.twin, allowed), patch=patch, body=found.body)
+        return min(found, twin, key=lambda each: each.size)
+    return found
 
 
-def _error(trial: Trial, batch: Batch, patch: Patch) -> tuple[float, Body]:
+def _error(trial: Trial, batch: Batch, patch: Patch, allowed: float) -> Miss:
     """Drilling is left out. It is held, but in a skew plane only by one global component."""
     values, body = solved(trial, batch, patch, "solve")
     judged = patch.sheet.holding(RX, RY, *[U, V, W] * (not patch.refined))
     error = size_of(patch.sheet, (values - patch.values) * judged)
-    return error / size_of(patch.sheet, patch.values), body
+    return Miss(patch, "solve", error / size_of(patch.sheet, patch.values), allowed, body)
 
 
-def _imbalance(trial: Trial, batch: Batch, patch: Patch) -> tuple[float, Body]:
+def _imbalance(trial: Trial, batch: Batch, patch: Patch, allowed: float) -> Miss:
     """The forces that the exact field leaves at free unknowns, relative to their terms."""
     sheet = patch.sheet
     matrices, body = matrices_of(trial, f"stiffness-{batch.name}", sheet)
@@ -221,9 +224,9 @@ def _imbalance(trial: Trial, batch: Batch, patch: Patch) -> tuple[float, Body]:
     forces = 0 * values if patch.forces is None else sheet.in_global_axes(patch.forces)
     left = (matrix @ values.ravel()).reshape(values.shape) - forces
     terms = (np.abs(matrix) @ np.abs(values).ravel()).reshape(values.shape) + np.abs(forces)
-    return float(
-        np.abs(left * weights * ~patch.fixed).max() / ((terms * weights).max() + 1e-300)
-    ), body
+    left *= (weights > 0) & ~patch.fixed
+    size = float(np.abs(left * weights).max() / ((terms * weights).max() + 1e-300))
+    return Miss(patch, "stiffness", size, allowed, body, -left)
 
 
 def judged(test: Test, misses: Iterable[Miss], name: str = "") -> Outcome:
@@ -231,10 +234,8 @@ def judged(test: Test, misses: Iterable[Miss], name: str = "") -> Outcome:
     found = list(misses)
     worst = max(found, key=lambda each: each.excess)
     how = "its solution is off by" if worst.route == "solve" else "its forces are out of balance by"
-    complaint = (
-        f"Under {worst.body.label if worst.route == 'solve' else worst.patch.title}, {how} "
-        f"{worst.size:.2g}."
-    )
+    patch = worst.patch
+    complaint = f"Under {patch.label} on cells “{patch.sheet.name}”, {how} {worst.size:.2g}."
     return replace(
         within(test, worst.size, worst.allowed, complaint, worst.body, name), detail=found
     )
