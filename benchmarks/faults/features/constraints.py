@@ -215,7 +215,7 @@ CASES = [
     *_case(
         None,
         "constraints by a penalty of 1e6",
-        "hex8 solid",
+        "hex8 solid, line3 bar",
         features="outputs",
         solved=penalised(lambda k: 1e6 * k.diagonal().max()),
     ),

@@ -15,7 +15,14 @@ from verify.checks.boundaries.ties import constraint_rows, cut_and_tied, interfa
 from verify.checks.engine.cases import Body, Build, Case, Role
 from verify.checks.engine.scope import Condition, Scope
 from verify.checks.mechanics import fields
-from verify.checks.mechanics.bodies import clamped, held, nodal_forces, side_nodes, unsupported
+from verify.checks.mechanics.bodies import (
+    clamped,
+    held,
+    nodal_forces,
+    pushed,
+    side_nodes,
+    unsupported,
+)
 from verify.fem.constraints import Elimination
 from verify.fem.problem import Constraint, Problem
 from verify.problems import awkward
@@ -155,14 +162,18 @@ def stiffer(scope: Scope) -> Case:
 def with_small_terms(scope: Scope) -> Case:
     """Three unknowns at the top follow three near the supports, each by a small coefficient."""
     bare = layered(scope)
-    problem, heights = clamped(bare, ends(bare)[0]), _heights(bare)
+    bottom, heights = side_nodes(bare, ends(bare)[0]), _heights(bare)
     free = [node for node in np.argsort(heights, kind="stable") if heights[node] > 0]
     components, coefficients = np.full(2, bare.shape[1] - 1), np.array([1, -SMALL_COEFFICIENT])
     ties = tuple(
         Constraint(np.array([free[-1 - k], free[k]]), components, coefficients) for k in range(3)
     )
-    problem = _loaded(scope, replace(problem, constraints=ties), _sheared(bare, heights))
-    return _case(SMALL, "constraints with small coefficients", problem)
+    # Every node is loaded: on a line, the constraints would take the whole of an end load.
+    if scope.takes(Condition.POINT_FORCES):
+        problem = pushed(bare, bottom)
+    else:
+        problem = held(bare, 1.5 + fields.arbitrary(bare), bottom)
+    return _case(SMALL, "constraints with small coefficients", replace(problem, constraints=ties))
 
 
 def all_cases() -> Iterator[tuple[str, str, Build]]:
