@@ -34,3 +34,8 @@ def row_numbers(rows: Ints) -> Ints:
     numbers = np.zeros(len(rows), dtype=np.int64)
     numbers[order[1:]] = np.cumsum(np.diff(rows[order], axis=0).any(axis=1))
     return numbers
+
+
+def places_among(rows: NDArray[np.number], among: NDArray[np.number]) -> Ints:
+    """Where each row [r, k] stands among a few others, of which it must be one."""
+    return np.asarray((rows[:, None] == among).all(axis=-1).argmax(axis=1))

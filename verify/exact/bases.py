@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from verify.exact.numbers import Array, Refusal, rationals
-from verify.exact.polynomials import Polynomial, Powers, lagrange, variables
+from verify.exact.numbers import Array, Refusal, cleared, rationals
+from verify.exact.polynomials import Polynomial, Powers, coefficients, lagrange, variables
 
 MOST_LINE_NODES = 21
 
@@ -182,10 +182,8 @@ def _with_middles(
     corners: list[Polynomial], middles: list[Polynomial], nodes: tuple[Powers, ...]
 ) -> list[Polynomial]:
     """Each corner's linear function gives up half of those in the middles of its edges."""
-    functions, by_node = (
-        [*corners, *middles],
-        dict(zip(nodes[len(corners) :], middles, strict=True)),
-    )
+    functions = [*corners, *middles]
+    by_node = dict(zip(nodes[len(corners) :], middles, strict=True))
     for ends in itertools.combinations(range(len(corners)), 2) if middles else ():
         middle = tuple((a + b) // 2 for a, b in zip(*(nodes[end] for end in ends), strict=True))
         for end in ends if middle in by_node else ():
@@ -226,14 +224,6 @@ def basis(name: str) -> Basis:
     return Basis(name, tuple((step,) for step in (0, degree, *range(1, degree))))
 
 
-def coefficients(polynomials: list[Polynomial]) -> tuple[Array, Array]:
-    """The powers [m, d] of the monomials that occur, and each polynomial's factors [n, m]."""
-    powers = sorted({each for polynomial in polynomials for each in polynomial.terms})
-    powers = powers or [(0,) * polynomials[0].dimension]
-    factors = [[each.terms.get(power, 0) for power in powers] for each in polynomials]
-    return np.array(powers), np.array(factors, dtype=object)
-
-
 def spare_digits(space: Basis) -> int:
     """Monomials cancel, by about the size of their coefficients for each of two shape functions."""
     growth = np.abs(coefficients(space.functions)[1]).sum(axis=1).max()
@@ -257,10 +247,3 @@ def _exactly(polynomials: list[Polynomial], points: Array) -> Array:
         monomials, below = cleared(np.prod(point ** powers.astype(object), axis=1))
         rows.append([Fraction(total, divisor * below) for total in whole @ monomials])
     return np.array(rows, dtype=object)
-
-
-def cleared(fractions: Array) -> tuple[Array, int]:
-    """Integers, and the one denominator that they share."""
-    below = math.lcm(*(each.denominator for each in fractions.flat))
-    whole = [each.numerator * (below // each.denominator) for each in fractions.flat]
-    return np.array(whole, dtype=object).reshape(fractions.shape), below

@@ -63,27 +63,27 @@ def cell(element: str, physics: str, nodes: Any, material: Mapping[str, Any]) ->
         raise Refusal("the cell is collapsed: det J is zero throughout")
     denominator = space.regular(denominator)
     advice = "Check the order of its nodes and the places of its middle nodes"
-    patch = _not_negative(space, denominator, "the cell is inverted", "det J", advice)
-    boxes, singularity = signs.gentle_boxes(patch), "det J reaches zero in the cell"
+    piece = _not_negative(space, denominator, "the cell is inverted", "det J", advice)
+    boxes, singularity = signs.gentle_boxes(piece), "det J reaches zero in the cell"
     if physics == "axisymmetric":
         _not_negative(space, position[0], "the cell crosses the axis", "x", "x is the radius")
         if boxes:
             boxes = signs.gentle_boxes(signs.whole(denominator * position[0], space.collapsed))
             singularity = "the cell touches the axis, where the hoop strain has 1/r"
     singularity = "" if boxes else singularity
-    return Cell(space, physics, material, position, jacobian, boxes or [patch.box], singularity)
+    return Cell(space, physics, material, position, jacobian, boxes or [piece.box], singularity)
 
 
 def _not_negative(
     space: Basis, polynomial: Polynomial, fault: str, name: str, advice: str
 ) -> signs.BezierPiece:
-    patch = signs.whole(polynomial, space.collapsed)
+    piece = signs.whole(polynomial, space.collapsed)
     try:
-        place = signs.negative_place(patch)
+        place = signs.negative_place(piece)
     except signs.Undecided:
         raise Refusal(f"{fault}, or all but: {name} comes too near to zero. {advice}") from None
     if place is None:
-        return patch
+        return piece
     unit = space.from_box(np.array([place]))
     parent = ", ".join(f"{float(each):.6g}" for each in space.to_parent(unit)[0])
     raise Refusal(f"{fault}: {name} is negative at the parent point ({parent}). {advice}")

@@ -12,12 +12,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from verify.exact.bases import Basis, coefficients, spare_digits
+from verify.exact.bases import Basis, spare_digits
 from verify.exact.cells import Cell, cell
 from verify.exact.expressions import most_points
 from verify.exact.forms import Form, Place, components, mass_form, stiffness_form
 from verify.exact.limits import Unsettled, settled
 from verify.exact.numbers import Array, Refusal, decimals, rationals
+from verify.exact.polynomials import coefficients
 from verify.exact.rules import named_lines
 from verify.exact.samples import Grid, Samples, Scatter, box_powers
 

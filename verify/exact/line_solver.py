@@ -100,7 +100,9 @@ def _settled(
             raise Refusal(f"cells[{number}]: {error}") from None
 
     def with_points(count: int) -> Array:
-        return compute(Grid([gauss(count)], False) if rule is None else samples_of(space, rule))
+        if rule is not None:
+            return compute(samples_of(space, rule))
+        return compute(Grid([gauss(count)], collapsed=0))
 
     # The condition number grows as the square of the number of nodes.
     spare = spare_digits(space) + 2 * len(str(len(problem.nodes)))
@@ -166,7 +168,7 @@ def _forces(problem: LineProblem, samples: Samples) -> list[Any]:
 
 def l2_error(problem: LineProblem, values: Array, exact: str, count: int) -> Decimal:
     """Against an expression, under `count` Gauss points, at the working precision."""
-    samples = Grid([gauss(count)], False)
+    samples = Grid([gauss(count)], collapsed=0)
     tables, at = _tabulated(problem, samples)
     misses = values[problem.cells] @ tables[1].T - at.value(exact)
     return Decimal(np.sum(misses * misses * at.determinant @ samples.weights)).sqrt()

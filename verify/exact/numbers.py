@@ -4,6 +4,7 @@ Arrays hold `Decimal`s, not mpmath's numbers, because their arithmetic is compil
 """
 
 import decimal
+import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from decimal import Decimal
@@ -67,3 +68,10 @@ def written(number: Any, digits: int) -> str:
         if 2 * len(value.as_tuple().digits) > digits:
             value = value.quantize(Decimal(1).scaleb(value.adjusted() + 1 - digits))
     return f"{value:f}" if -3 <= value.adjusted() < min(digits, 16) else f"{value:e}"
+
+
+def cleared(fractions: Array) -> tuple[Array, int]:
+    """Integers, and the one denominator that they share."""
+    below = math.lcm(*(each.denominator for each in fractions.flat))
+    whole = [each.numerator * (below // each.denominator) for each in fractions.flat]
+    return np.array(whole, dtype=object).reshape(fractions.shape), below

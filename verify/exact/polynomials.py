@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from verify.exact.numbers import Array
+
 Powers: TypeAlias = tuple[int, ...]
 
 
@@ -88,3 +92,11 @@ def determinant(rows: Sequence[Sequence[Any]]) -> Any:
 def cofactor(rows: Sequence[Sequence[Any]], row: int, column: int) -> Any:
     rest = [[*each[:column], *each[column + 1 :]] for i, each in enumerate(rows) if i != row]
     return determinant(rest) * -1 if (row + column) % 2 else determinant(rest)
+
+
+def coefficients(polynomials: list[Polynomial]) -> tuple[Array, Array]:
+    """The powers [m, d] of the monomials that occur, and each polynomial's factors [n, m]."""
+    powers = sorted({each for polynomial in polynomials for each in polynomial.terms})
+    powers = powers or [(0,) * polynomials[0].dimension]
+    factors = [[each.terms.get(power, 0) for power in powers] for each in polynomials]
+    return np.array(powers), np.array(factors, dtype=object)

@@ -11,9 +11,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from verify.exact.bases import coefficients
 from verify.exact.numbers import Array, decimals
-from verify.exact.polynomials import Polynomial
+from verify.exact.polynomials import Polynomial, coefficients
 from verify.exact.rules import Line
 
 _POINTS_AT_ONCE = 20_000
@@ -52,6 +51,7 @@ class Grid:
 
     lines: Sequence[Line]
     collapsed: int
+    """How many of the first coordinates belong to a triangle or a tetrahedron."""
 
     def pieces(self) -> Iterator["Grid"]:
         """Slabs small enough to hold in memory."""

@@ -14,8 +14,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from verify.exact.bases import cleared
-from verify.exact.numbers import Array
+from verify.exact.numbers import Array, cleared
 from verify.exact.polynomials import Polynomial
 from verify.exact.samples import dense, transformed
 
@@ -70,45 +69,45 @@ class Undecided(Exception):
     """The polynomial comes so near to zero that halving does not settle its sign."""
 
 
-def negative_place(patch: BezierPiece) -> list[Fraction] | None:
+def negative_place(piece: BezierPiece) -> list[Fraction] | None:
     """A point of the box where the polynomial is negative, or None as proof that there is none."""
     order = itertools.count()
-    pending = [(Fraction(0), next(order), 1, patch)]
+    pending = [(Fraction(0), next(order), 1, piece)]
     for _ in range(_MOST_HALVINGS):
         if not pending:
             return None
-        *_, scale, patch = heapq.heappop(pending)
-        value, place = min(patch.corners())
+        *_, scale, piece = heapq.heappop(pending)
+        value, place = min(piece.corners())
         if value < 0:
             return place
-        if patch.bounds.min() < 0:
+        if piece.bounds.min() < 0:
             # Only curvature keeps the coefficients away from the values.
             bends = [
-                np.abs(np.diff(patch.bounds, 2, axis)).max(initial=0) for axis in range(len(place))
+                np.abs(np.diff(piece.bounds, 2, axis)).max(initial=0) for axis in range(len(place))
             ]
             axis = bends.index(max(bends))
-            scale *= 2 ** (patch.bounds.shape[axis] - 1)
-            for half in patch.halves(axis):
+            scale *= 2 ** (piece.bounds.shape[axis] - 1)
+            for half in piece.halves(axis):
                 if (lowest := half.bounds.min()) < 0:
                     heapq.heappush(pending, (Fraction(lowest, scale), next(order), scale, half))
     raise Undecided
 
 
-def gentle_boxes(patch: BezierPiece) -> list[Box] | None:
+def gentle_boxes(piece: BezierPiece) -> list[Box] | None:
     """Boxes on each of which the polynomial varies little; None if it reaches zero, or nearly."""
     boxes: list[Box] = []
-    pending = [patch]
+    pending = [piece]
     while pending:
-        patch = pending.pop()
-        if min(patch.corners())[0] <= 0 or len(boxes) + len(pending) > _MOST_BOXES:
+        piece = pending.pop()
+        if min(piece.corners())[0] <= 0 or len(boxes) + len(pending) > _MOST_BOXES:
             return None
         ranges = [
-            (patch.bounds.min(axis, keepdims=True), patch.bounds.max(axis, keepdims=True))
-            for axis in range(len(patch.box))
+            (piece.bounds.min(axis, keepdims=True), piece.bounds.max(axis, keepdims=True))
+            for axis in range(len(piece.box))
         ]
         if all((high <= _GENTLE_RATIO * low).all() for low, high in ranges):
-            boxes.append(patch.box)
+            boxes.append(piece.box)
         else:
             spreads = [(high - low).max() for low, high in ranges]
-            pending.extend(patch.halves(spreads.index(max(spreads))))
+            pending.extend(piece.halves(spreads.index(max(spreads))))
     return boxes

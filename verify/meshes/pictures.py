@@ -58,7 +58,8 @@ def _close_up(survey: Survey, page: Floats, worst: int) -> Figure:
         ghost = faces(region.mesh, cell)
     polygons = outlines(survey, page, np.array([worst]))[0]
     panel = Cells(f"Cell {region.name(cell)}", polygons, nodes=page[own, :2], ghost=ghost)
-    return Figure("worst", "The worst cell and its nodes.", [panel])
+    dashed = "neighbours" if region.mesh.dimension < 3 else "hidden edges"
+    return Figure("worst", f"The worst cell and its nodes, with any {dashed} dashed.", [panel])
 
 
 def _tiles(points: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ from verify.arrays import Floats
 
 Coefficients: TypeAlias = Mapping[str, Any]
 """A material at some points: numbers, or arrays over the points."""
+SHEARS = ("xy", "yz", "xz")
 
 
 class Term(NamedTuple):
@@ -42,7 +43,7 @@ class IsotropicElasticity:
         young, nu = material["E"], material["nu"]
         shear = young / (2 * (1 + nu))
         lame = young * nu / (1 - nu**2) if self.plane_stress else 2 * shear * nu / (1 - 2 * nu)
-        normal = np.array([name not in ("xy", "yz", "xz") for name in strains], dtype=float)
+        normal = np.array([name not in SHEARS for name in strains], dtype=float)
         return {
             "volumetric": Term(lame, np.outer(normal, normal)),
             "normal": Term(shear, 2 * np.diag(normal)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from verify.arrays import Floats
 from verify.errors import InputError
-from verify.physics.laws import Coefficients, IsotropicElasticity, Law
+from verify.physics.laws import SHEARS, Coefficients, IsotropicElasticity, Law
 from verify.physics.materials import EXPANSIONS
 from verify.physics.orthotropy import local_strains
 
@@ -23,7 +23,7 @@ def free_expansion(law: Law, material: Coefficients, strains: Sequence[str]) -> 
     if _held_along_z(law, strains):
         along = [along[i] + _contraction(material, i) * along[2] for i in range(2)]
     local = local_strains(material.get("axes", np.eye(3)), strains)
-    engineering = [2 if name in ("xy", "yz", "xz") else 1 for name in strains]
+    engineering = [2 if name in SHEARS else 1 for name in strains]
     return np.asarray(
         sum(np.multiply.outer(each, engineering * local[i, i]) for i, each in enumerate(along))
     )

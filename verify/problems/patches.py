@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
+from verify.arrays import Floats, Ints, places_among
 from verify.elements.cells import Pyramid
 from verify.elements.lagrange import Element
 from verify.elements.mesh import Mesh
@@ -126,9 +126,7 @@ def turns(element: Element) -> Ints:
     if isinstance(cell, Pyramid):
         quarter = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
         turned = [element.nodes @ np.linalg.matrix_power(quarter, count) for count in range(4)]
-        return np.array(
-            [(at[:, None] == element.nodes).all(axis=-1).argmax(axis=1) for at in turned]
-        )
+        return np.array([places_among(at, element.nodes) for at in turned])
     # Equal factors may change places, and so may the barycentric coordinates of each.
     weights = [
         np.c_[element.degree - steps[:, own].sum(axis=1), steps[:, own]] for own in cell.axes
@@ -140,11 +138,9 @@ def turns(element: Element) -> Ints:
         if tuple(each.shape[1] - 1 for each in factors) == cell.factors
         for choice in itertools.product(*orders)
     ]
-    corners = [
-        int(np.argmax((steps == row).all(axis=1))) for row in np.eye(dimension) * steps.max()
-    ]
+    corners = places_among(np.eye(dimension) * steps.max(), steps)
     kept = [image for image in images if np.linalg.det(image[corners] - image[0]) > 0]
-    return np.array([(image[:, None] == steps).all(axis=-1).argmax(axis=1) for image in kept])
+    return np.array([places_among(image, steps) for image in kept])
 
 
 def _curved(lattice: Floats, counts: tuple[int, ...]) -> Floats:

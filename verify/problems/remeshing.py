@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from verify.arrays import Ints, row_numbers
+from verify.arrays import Ints, places_among, row_numbers
 from verify.elements.lagrange import Element
 from verify.elements.mapping import CellMap
 from verify.elements.mesh import Mesh
@@ -70,4 +70,4 @@ def mirror_order(element: Element) -> Ints:
         images = element.degree - lattice
     else:
         images = lattice[:, [1, 0, 2][: element.dimension]]
-    return np.asarray((images[:, None] == lattice).all(axis=-1).argmax(axis=1))
+    return places_among(images, lattice)

@@ -10,16 +10,6 @@ from verify.arrays import Bools, Floats, Ints
 from verify.elements.cells import CELLS
 from verify.elements.lagrange import ELEMENTS, Element
 from verify.errors import InputError
-from verify.memory import require_memory
-
-MOST_BYTES = 2**30
-"""Of a file with all that it includes, and of a compressed array when unpacked."""
-
-MOST_ITEMS = 20_000_000
-"""Of cells, and of nodes."""
-
-_BYTES_EACH = {"nodes": 100, "cells": 250, "elements": 250}
-"""About what linear triangles take to read and judge. More would refuse meshes that fit."""
 
 JUDGED = ELEMENTS | {
     each.name: each for each in (Element(CELLS["wedge"], 2), Element(CELLS["pyramid"], 2))
@@ -142,25 +132,6 @@ class Numbering:
         return table
 
 
-def require_few(count: int, what: str) -> None:
-    """To be called with the count that a file declares, before anything of that size is made."""
-    if count > MOST_ITEMS:
-        raise InputError(f"has more than the limit of {MOST_ITEMS:,} {what}")
-    require_memory(count * _BYTES_EACH[what], f"{count:,} {what}")
-
-
-def require_numbers(count: int) -> None:
-    """The same for an array that is about to be unpacked, and then copied at 8 bytes a number."""
-    if count > MOST_BYTES // 2:
-        raise InputError(f"would unpack past the limit of {MOST_BYTES // 2:,} numbers")
-    require_memory(16 * count, f"{count:,} numbers")
-
-
-def require_text(size: int) -> None:
-    """The same for a file, which is held as bytes, as text and as numbers."""
-    require_memory(3 * size, f"{size / 2**20:,.0f} MiB of input")
-
-
 def require_defined(cells: Ints, numbers: Ints, node_count: int) -> None:
     """For formats whose cells [e, n] hold rows of the nodes."""
     strays = ((cells < 0) | (cells >= node_count)).any(axis=1)
@@ -175,11 +146,12 @@ def in_space(places: Floats) -> Floats:
     return np.pad(places.astype(float), ((0, 0), (0, 3 - places.shape[1])))
 
 
-def misfit(element: Element, nodes: Floats, cells: Ints) -> float:
-    """How far the nodes of a sample of the cells are from where straight cells would have them."""
-    sample = nodes[cells[:: len(cells) // 1000 + 1]]
+def fits_better(element: Element, nodes: Floats, cells: Ints, other: Sequence[int] | Ints) -> bool:
+    """Whether a sample of the cells is nearer to straight with its nodes in the other order."""
+    given = nodes[cells[:: len(cells) // 1000 + 1]]
     shares = element.linear.values(element.nodes)
-    return float(np.sum((sample - shares @ sample[:, : shares.shape[1]]) ** 2))
+    misses = [each - shares @ each[:, : shares.shape[1]] for each in (given[:, other], given)]
+    return bool(np.sum(misses[0] ** 2) < np.sum(misses[1] ** 2))
 
 
 def corners(piece: Piece) -> Ints:

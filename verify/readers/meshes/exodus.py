@@ -18,13 +18,13 @@ from verify.readers.meshes.contents import (
     Piece,
     Uncovered,
     corners,
+    fits_better,
     in_space,
-    misfit,
     order,
     require_defined,
-    require_few,
 )
 from verify.readers.meshes.hdf5 import refusing_damage, text_of, values, whole_values
+from verify.readers.meshes.limits import require_few
 
 # A type is known by its first letters and its count of nodes.
 _SHAPES = {
@@ -147,10 +147,8 @@ def _block(file: _Database, block: int, numbers: Ints) -> Piece | Uncovered | No
 
 
 def _fits_vtk(piece: Piece, nodes: Floats) -> bool:
-    if piece.element.name not in _ORDERS:
-        return False
-    as_stored = piece.cells[:, np.argsort(_ORDERS[piece.element.name])]
-    return misfit(piece.element, nodes, as_stored) < misfit(piece.element, nodes, piece.cells)
+    own = _ORDERS.get(piece.element.name)
+    return own is not None and fits_better(piece.element, nodes, piece.cells, np.argsort(own))
 
 
 def _groups(file: _Database, pieces: Mapping[int, Piece]) -> dict[str, Group]:

@@ -10,9 +10,10 @@ import numpy as np
 from verify.errors import InputError
 from verify.readers.meshes import hdf5
 from verify.readers.meshes.abaqus.model import read_abaqus
-from verify.readers.meshes.contents import MOST_BYTES, Contents, require_text
+from verify.readers.meshes.contents import Contents
 from verify.readers.meshes.exodus import read_classic_exodus, read_hdf5_exodus
 from verify.readers.meshes.gmsh.sections import read_gmsh
+from verify.readers.meshes.limits import MOST_BYTES, require_text
 from verify.readers.meshes.med import read_med
 from verify.readers.meshes.medit import read_medit
 from verify.readers.meshes.nastran.model import read_nastran

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from verify.arrays import Ints
 from verify.errors import InputError
-from verify.readers.meshes.contents import require_numbers
+from verify.readers.meshes.limits import require_numbers
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 

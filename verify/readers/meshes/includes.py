@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from verify.errors import InputError, located, shortened
-from verify.readers.meshes.contents import MOST_BYTES, require_text
+from verify.readers.meshes.limits import MOST_BYTES, require_text
 from verify.readers.text import read_text
 
 MOST_DEPTH = 16

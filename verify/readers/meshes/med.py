@@ -21,9 +21,9 @@ from verify.readers.meshes.contents import (
     in_space,
     order,
     require_defined,
-    require_few,
 )
 from verify.readers.meshes.hdf5 import text_of, values, whole_values
+from verify.readers.meshes.limits import require_few
 
 # MED numbers a solid's first face the other way round than VTK does.
 _HEX20 = "0 3 2 1 4 7 6 5 11 10 9 8 15 14 13 12 16 19 18 17"

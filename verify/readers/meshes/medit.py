@@ -20,9 +20,9 @@ from verify.readers.meshes.contents import (
     corners,
     in_space,
     require_defined,
-    require_few,
 )
 from verify.readers.meshes.cursors import BinaryCursor, TextCursor
+from verify.readers.meshes.limits import require_few
 
 _CELLS = {
     "edges": "line2", "edgesp2": "line3", "triangles": "tri3", "trianglesp2": "tri6",

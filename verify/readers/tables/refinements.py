@@ -14,8 +14,9 @@ from verify.readers.tables.columns import Column, find_column, read_columns
 from verify.readers.tables.numbers import as_text, is_placeholder, is_text, number
 from verify.readers.tables.roles import DOUBTED, Roles
 from verify.readers.tables.sheet import Sheet
-from verify.readers.tables.sizes import Size, Steps, find_size, require_agreement, unclear_kind
+from verify.readers.tables.sizes import Size, find_size, unclear_kind
 from verify.readers.tables.sources import read_sheet
+from verify.readers.tables.steps import Steps, require_agreement
 
 Names: TypeAlias = str | int | Sequence[str | int] | None
 Labels: TypeAlias = tuple[str, ...]

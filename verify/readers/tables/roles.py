@@ -14,13 +14,14 @@ from verify.arrays import Floats
 from verify.readers.tables import vocabulary as says
 from verify.readers.tables.columns import Column
 from verify.readers.tables.numbers import is_placeholder, is_text, number
-from verify.readers.tables.sizes import Steps, follows_size
+from verify.readers.tables.steps import Steps, follows_size
 
 DOUBTED = "its values do not fit its name"
 """The reason that prevents a pass."""
 
 _NEAREST = 12
 """How many columns away a column's source may be."""
+_LOGARITHMS = (np.log, np.log2, np.log10)
 
 
 @dataclass(frozen=True)
@@ -164,9 +165,8 @@ class Roles:
         # An order from three grids, or a rate against a size that is not printed.
         unnamed = not any(other.header for other in self.columns)
         blank_first = not is_text(column.cells[0]) and np.isnan(column.values[0])
-        unset = (stated or (hinted and blank_first and not unnamed)) and not self._breaks_down(
-            column
-        )
+        claimed = stated or (hinted and blank_first and not unnamed)
+        unset = claimed and not self._breaks_down(column)
         return open_ended and unset and not (self.errors and not named and self._falls(column))
 
     def _falls(self, column: Column) -> bool:
@@ -179,15 +179,8 @@ class Roles:
         """Whether the numbers are the rates or the ratios of these errors, to a few digits."""
         rates, ratios = -self.steps.slopes(errors), np.divide(*self.steps.of(errors))
         # A rate may be taken against a count of cells, or as if h halved.
-        for derived in (
-            rates,
-            rates / 2,
-            rates / 3,
-            2 * rates,
-            np.log2(ratios),
-            ratios,
-            1 / ratios,
-        ):
+        guesses = (rates, rates / 2, rates / 3, 2 * rates, np.log2(ratios), ratios, 1 / ratios)
+        for derived in guesses:
             for shown in self.steps.of(printed):
                 known = np.isfinite(shown) & np.isfinite(derived)
                 found, wanted = np.abs(shown[known]), np.abs(derived[known])
@@ -195,9 +188,6 @@ class Roles:
                 if enough and np.allclose(found, wanted, 0.04, 0.011):
                     return True
         return False
-
-
-_LOGARITHMS = (np.log, np.log2, np.log10)
 
 
 def _is_round_constant(column: Column) -> bool:

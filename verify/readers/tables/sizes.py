@@ -3,14 +3,15 @@
 The bounds on values and slopes are choices, between asking the user needlessly and a wrong guess.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
-from typing import NoReturn, Self
+from itertools import groupby
+from typing import NoReturn
 
 import numpy as np
 
-from verify.arrays import Floats, Ints
+from verify.analysis.orders import fitted_rate
+from verify.arrays import Floats
 from verify.errors import InputError, listed, unknown_name
 from verify.readers.tables.columns import Column, find_column
 from verify.readers.tables.numbers import number
@@ -53,82 +54,13 @@ class Size:
         return f"h = {self.column.name}^(−1/{self.dimension})."
 
 
-@dataclass(frozen=True)
-class Steps:
-    """Each step from a mesh to the next finer one of its group, as two rows."""
-
-    size: Size
-    coarse: Ints
-    fine: Ints
-
-    @classmethod
-    def within(cls, groups: Iterable[list[int]], size: Size) -> Self:
-        h = size.h
-        ordered = (sorted(rows, key=lambda row: -h[row]) for rows in groups)
-        pairs = [pair for rows in ordered for pair in pairwise(rows) if h[pair[1]] < h[pair[0]]]
-        return cls(size, *np.array(pairs, dtype=np.int64).reshape(-1, 2).T)
-
-    def of(self, values: Floats) -> tuple[Floats, Floats]:
-        return values[self.coarse], values[self.fine]
-
-    def slopes(self, values: Floats) -> Floats:
-        """The power of 1/h with which the values grow, in each step."""
-        with np.errstate(all="ignore"):
-            rises = -np.log(np.divide(*self.of(values)))
-            return np.asarray(rises / np.log(np.divide(*self.of(self.size.h))))
-
-
-def follows_size(column: Column, steps: Steps, dim: int | None = None) -> bool:
-    """Whether the column is another measure of the same meshes, by its header and its values."""
-    word, size, slopes = _word(column), steps.size, steps.slopes(column.values)
-    slopes = slopes[np.isfinite(slopes)]
-    if column.undefined:
-        return False
-    if not column.header and not word:
-        reciprocal = size.kind != "h" and np.allclose(column.values, size.h, rtol=1e-3, atol=0)
-        return reciprocal or bool(column.whole and slopes.size and slopes.min() > 0.3)
-    if not size_word(column.header) and not word:
-        return False
-    if not slopes.size or not word:
-        return column.counts_rows or bool((column.values > 0).all())
-    if not slopes.any():
-        return column.whole or not is_count(column.header)
-    either = word in ("length or count", "mesh")
-    if _counts(column) or (either and column.whole and slopes.mean() > 0):
-        power = {"divisions": 1, "cells": dim}.get(word) if is_step(size.column.header) else None
-        # As an error falls, a count grows too, but not with the power that a spacing gives.
-        fits = abs(slopes.mean() / power - 1) < 0.25 if power else slopes.mean() > 0.3
-        return bool(fits and slopes.min() >= 0)
-    if is_count(column.header):
-        return False
-    if word != "time step" and (is_step(column.header) or is_step(size.column.header)):
-        return bool(np.allclose(slopes, -1, rtol=0, atol=0.05))
-    return bool(slopes.mean() < -0.5 and slopes[-1] < -0.25)
-
-
-def require_agreement(columns: Sequence[Column], steps: Steps, dim: int | None) -> None:
-    """Ask if another of the columns could be the size, and tells another story."""
-    for other in columns:
-        rival = _word(other) and _refines(other) and (_counts(other) or not is_count(other.header))
-        if not rival or not steps.fine.size:
-            continue
-        # Two lengths fall alike, and a count grows as h^−dim. A time step may fall faster.
-        slope = float(steps.slopes(other.values).mean())
-        most = min(1.5 * dim, 3.5) if dim and steps.size.kind == "h" else 3.5
-        length = slope < 0 and _word(other) != "time step" and steps.size.kind == "h"
-        if not follows_size(other, steps, dim) or slope > most or (length and abs(slope + 1) > 0.4):
-            _ask_between(
-                steps.size.column, other, "disagree on which mesh is finer, or by how much"
-            )
-
-
-def _counts(column: Column) -> bool:
+def holds_counts(column: Column) -> bool:
     """A count is whole, unless it is 1/h or its header gives a multiple, as `cells (M)` does."""
     scaled = any(sign in column.header for sign in "([/^")
     return is_count(column.header) and (column.whole or scaled)
 
 
-def _refines(column: Column) -> bool:
+def could_be_size(column: Column) -> bool:
     """Whether the values could be those of a size. A vague header needs the more proof."""
     values = np.unique(column.values[column.values > 0])
     if len(values) < 2 or not np.isfinite(values[-1]):
@@ -167,7 +99,7 @@ def find_size(
 
 
 def _likeliest(columns: Sequence[Column], kind: str | None) -> Column:
-    words = {column: word for column in columns if (word := _word(column))}
+    words = {column: word for column in columns if (word := size_meant(column))}
     if kind == "levels":
         indices = [column for column in columns if is_index(column.header) and column.numeric]
         counted = [column for column in columns[:1] if column.counts_rows]
@@ -184,15 +116,15 @@ def _likeliest(columns: Sequence[Column], kind: str | None) -> Column:
         word = words[column]
         unsure = word in ("length or count", "mesh")
         rank = 1 if unsure and (not column.whole or _is_grid(column)) else SIZE_WORDS.index(word)
-        fractional = is_count(column.header) and not _counts(column)
-        return not column.numeric, not _refines(column), fractional, word != kind, rank
+        fractional = is_count(column.header) and not holds_counts(column)
+        return not column.numeric, not could_be_size(column), fractional, word != kind, rank
 
     best, *others = sorted(words, key=preference)
     for other in others:
         twin = preference(other) == preference(best) and other.header == best.header
         if twin and other.cells != best.cells:
-            _ask_between(best, other, "have the same header")
-    if (best.values > 0).all() and not best.constant and not _refines(best):
+            ask_between(best, other, "have the same header")
+    if (best.values > 0).all() and not best.constant and not could_be_size(best):
         raise _ask_for_size(f"the values of {best.name!r} do not change as a size does", columns)
     return best
 
@@ -215,14 +147,15 @@ def _ask_for_size(reason: str, columns: Sequence[Column]) -> InputError:
     )
 
 
-def _ask_between(first: Column, second: Column, reason: str) -> NoReturn:
+def ask_between(first: Column, second: Column, reason: str) -> NoReturn:
     raise InputError(
         f"{first.name!r} and {second.name!r} {reason}; choose the size with --size COLUMN, "
         "and what goes with it with --column COLUMN"
     )
 
 
-def _word(column: Column) -> str | None:
+def size_meant(column: Column) -> str | None:
+    """Which of SIZE_WORDS the column is, by its header and by the form of its cells."""
     word = size_word(column.header)
     if word is None:
         return "mesh" if _is_grid(column) else None
@@ -234,9 +167,7 @@ def _word(column: Column) -> str | None:
 def _slope(first: Column, second: Column) -> float:
     """Of the second's logarithm over the first's; -1 where that cannot be told."""
     with np.errstate(all="ignore"):
-        x, y = np.log(first.values), np.log(second.values)
-        x, y = x - x.mean(), y - y.mean()
-        slope = float(x @ y / (x @ x))
+        slope = fitted_rate(first.values, second.values).rate
     few = len(set(first.cells)) < 2 or len(set(second.cells)) < len(second.cells)
     return slope if np.isfinite(slope) and not few else -1
 

@@ -10,8 +10,8 @@ from verify.errors import InputError
 from verify.readers.meshes.abaqus.keywords import Keyword, label
 from verify.readers.meshes.abaqus.parts import DeckPart
 from verify.readers.meshes.abaqus.sets import Sets, place_alone
-from verify.readers.meshes.contents import require_few
 from verify.readers.meshes.cursors import reals, wholes
+from verify.readers.meshes.limits import require_few
 
 EXPORT_IT = "which is not read; export a deck that lists every node and element"
 

@@ -17,10 +17,11 @@ from verify.readers.meshes.abaqus.keywords import Keyword, keywords
 from verify.readers.meshes.abaqus.names import REFUSED, not_understood
 from verify.readers.meshes.abaqus.parts import DeckPart
 from verify.readers.meshes.abaqus.sets import Placed, Sets
-from verify.readers.meshes.contents import Contents, Numbering, Piece, Uncovered, require_few
+from verify.readers.meshes.contents import Contents, Numbering, Piece, Uncovered
 from verify.readers.meshes.cursors import quoted, reals
 from verify.readers.meshes.frames import turned
 from verify.readers.meshes.includes import Source
+from verify.readers.meshes.limits import require_few
 
 _READERS: dict[str, Callable[[DeckPart, Keyword], None]] = {
     "NODE": DeckPart.read_nodes,

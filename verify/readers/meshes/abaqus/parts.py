@@ -12,9 +12,10 @@ from verify.arrays import Floats
 from verify.errors import InputError
 from verify.readers.meshes.abaqus.elements import element_type, is_beam
 from verify.readers.meshes.abaqus.keywords import Keyword
-from verify.readers.meshes.contents import ElementType, require_few
+from verify.readers.meshes.contents import ElementType
 from verify.readers.meshes.cursors import reals, wholes
 from verify.readers.meshes.frames import Frame, from_cylindrical, from_spherical
+from verify.readers.meshes.limits import require_few
 
 _MOST_FIELDS = 16  # on a line
 _CURVED_SYSTEMS = {"C": from_cylindrical, "S": from_spherical}

@@ -13,10 +13,11 @@ from verify.elements.lagrange import Element
 from verify.elements.mesh import Mesh
 from verify.errors import InputError, listed
 from verify.problems.remeshing import mirrored
-from verify.readers.meshes.contents import Contents, Piece, Uncovered, corners, require_few
+from verify.readers.meshes.contents import Contents, Piece, Uncovered, corners
 from verify.readers.meshes.layout.collapsed import without_collapsed
 from verify.readers.meshes.layout.flat import facing_up, flattened
 from verify.readers.meshes.layout.marks import among, sorted_out
+from verify.readers.meshes.limits import require_few
 
 __all__ = ["Layout", "Region", "among", "layout", "turned_over"]
 

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from verify.arrays import Ints
+from verify.arrays import Ints, places_among
 from verify.elements.lagrange import Element
 from verify.elements.mesh import Mesh
 from verify.elements.mixed import FAMILIES, MixedMesh
@@ -65,6 +65,6 @@ def _patterns(hexahedron: Element, element: Element) -> list[Ints]:
     for axes in itertools.permutations(np.eye(3)):
         for signs in itertools.product((1, -1), repeat=3):
             if np.linalg.det(turn := np.multiply(axes, signs)) > 0:
-                turned = pattern[((nodes @ turn)[:, None] == nodes).all(axis=-1).argmax(axis=1)]
+                turned = pattern[places_among(nodes @ turn, nodes)]
                 found.setdefault((turned[:, None] == turned).tobytes(), turned)
     return list(found.values())

@@ -18,7 +18,7 @@ from verify.readers.meshes.contents import (
     Piece,
     Uncovered,
     corners,
-    misfit,
+    fits_better,
     order,
 )
 from verify.readers.meshes.gmsh.elements import TYPES
@@ -87,10 +87,9 @@ def read_nastran(path: Path, text: str) -> Contents:
 
 
 def _fits_gmsh(piece: Piece, nodes: Floats) -> bool:
-    kind, ours = TYPES[19], piece.element
-    if ours != kind.element or piece.cells.min() < 0:
-        return False
-    return misfit(ours, nodes, kind.in_vtk_order(piece.cells)) < misfit(ours, nodes, piece.cells)
+    pyramid = TYPES[19]
+    complete = piece.element == pyramid.element and piece.cells.min() >= 0
+    return bool(complete and fits_better(piece.element, nodes, piece.cells, pyramid.order))
 
 
 def _deck(parts: list[Section]) -> _Deck:

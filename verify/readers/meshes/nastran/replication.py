@@ -6,8 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from verify.errors import InputError, located
-from verify.readers.meshes.contents import require_few
 from verify.readers.meshes.cursors import reals, wholes
+from verify.readers.meshes.limits import require_few
 from verify.readers.meshes.nastran.cards import Card
 from verify.readers.meshes.nastran.names import PROPERTIES, makes_mesh
 from verify.readers.meshes.nastran.runs import Run

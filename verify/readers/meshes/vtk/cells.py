@@ -12,13 +12,13 @@ from verify.readers.meshes.contents import (
     Contents,
     Piece,
     Uncovered,
-    misfit,
+    fits_better,
     order,
     require_defined,
-    require_few,
     windows,
 )
 from verify.readers.meshes.gmsh.elements import TYPES
+from verify.readers.meshes.limits import require_few
 from verify.readers.meshes.vtk.wedges import wound_alike
 
 FIXED = {
@@ -82,7 +82,7 @@ def contents(
                 notes.append(f"Pyramids of {size} nodes have the code for 5, as Gmsh writes them.")
             elif _LAGRANGE.get(code) == "hex":
                 cells = cells[:, older_order(field)] if older else cells
-                if misfit(field, nodes, cells[:, older_order(field)]) < misfit(field, nodes, cells):
+                if fits_better(field, nodes, cells, older_order(field)):
                     notes.append(_OTHER_ORDER)
             pieces.append(Piece(field, numbers, cells))
     pieces, windings = wound_alike(nodes, pieces)

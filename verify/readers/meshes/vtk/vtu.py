@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from verify.arrays import Ints
 from verify.errors import InputError, located
-from verify.readers.meshes.contents import MOST_BYTES, Contents, require_few, require_numbers
+from verify.readers.meshes.contents import Contents
 from verify.readers.meshes.cursors import BinaryCursor, quoted, text_numbers
+from verify.readers.meshes.limits import MOST_BYTES, require_few, require_numbers
 from verify.readers.meshes.vtk.cells import contents, is_before, with_degrees
 from verify.readers.text import decode
 

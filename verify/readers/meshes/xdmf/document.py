@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from verify.errors import InputError, located
 from verify.readers.meshes import hdf5
-from verify.readers.meshes.contents import require_numbers
 from verify.readers.meshes.cursors import quoted, text_numbers
+from verify.readers.meshes.limits import require_numbers
 from verify.readers.text import decode
 
 _MOST_DEPTH = 16

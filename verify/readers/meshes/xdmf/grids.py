@@ -10,16 +10,9 @@ import numpy as np
 
 from verify.arrays import Floats, Ints, row_numbers
 from verify.errors import InputError, located
-from verify.readers.meshes.contents import (
-    Contents,
-    Group,
-    Piece,
-    Uncovered,
-    corners,
-    in_space,
-    require_few,
-)
+from verify.readers.meshes.contents import Contents, Group, Piece, Uncovered, corners, in_space
 from verify.readers.meshes.cursors import quoted
+from verify.readers.meshes.limits import require_few
 from verify.readers.meshes.vtk.cells import contents
 from verify.readers.meshes.xdmf.document import Document, setting, wholes
 from verify.readers.meshes.xdmf.topology import cells
@@ -106,8 +99,7 @@ class _Grids:
         """Without the cells that an earlier grid has."""
         earlier = [each.cells for each in self.pieces if each.element == piece.element]
         numbers = row_numbers(np.concatenate([piece.cells, *earlier]))
-        new = ~np.isin(numbers[: len(piece.cells)], numbers[len(piece.cells) :])
-        return replace(piece, numbers=piece.numbers[new], cells=piece.cells[new])
+        return piece.only(~np.isin(numbers[: len(piece.cells)], numbers[len(piece.cells) :]))
 
 
 def read_xdmf(path: Path, data: bytes) -> Contents:

@@ -9,8 +9,8 @@ import numpy as np
 
 from verify.arrays import Ints
 from verify.errors import InputError
-from verify.readers.meshes.contents import require_few
 from verify.readers.meshes.cursors import quoted
+from verify.readers.meshes.limits import require_few
 from verify.readers.meshes.xdmf.document import Document, setting, wholes
 
 # The start of the name and its number; the code in a mixed list, VTK's code, and the node count.
