@@ -55,6 +55,8 @@ def test_printed_numbers_have_a_decimal_point_and_powers_are_calls():
         ("sin(x, y)", "takes 1"),
         ("sqrt(-1)*x", "not real"),
         ("1/0", "not real and finite"),
+        ("tan(asin(1))", "not real and finite"),
+        ("tan(2*atan(1))", "not real and finite"),
         ("1e999", "too large"),
         ("9^9^9^9", "limit of 1000"),
         ("((2*x)^999)^999", "limit of 1000"),

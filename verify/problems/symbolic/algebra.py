@@ -198,7 +198,14 @@ def applied(name: str, *args: Expr) -> Expr:
         sine, cosine = (as_expr((0, 1, 0, -1)[int(2 * share + turn) % 4]) for turn in (0, 1))
         return {"sin": sine, "cos": cosine}.get(name, sine / cosine)
     found = _operation(name, *args)
+    if name == "atan2" and _is_on_axis_or_diagonal(*args):
+        return PI * Fraction(round(4 * float(found) / math.pi), 4)  # so that its tangent has a pole
     return _exact_if_whole(found, (0, 1)) if args[0] in (ZERO, ONE, E) else found
+
+
+def _is_on_axis_or_diagonal(y: Expr, x: Expr) -> bool:
+    numbers = y.fraction is not None and x.fraction is not None
+    return numbers and (not y or not x or y in (x, -x))
 
 
 def rebuilt(expression: Expr, args: Iterable[Expr]) -> Expr:
