@@ -101,8 +101,8 @@ def _shapes(mesh: Mesh) -> tuple[Ints, Ints] | None:
     rounding = 8 * EPSILON * max(map(np.ptp, mesh.nodes.T))
     offsets = [axis[mesh.cells[:, 1:]] - axis[mesh.cells[:, :1]] for axis in mesh.nodes.T]
     # A random mean of its offsets sorts a cell next to its copies.
-    random = np.random.default_rng(0)
-    marks = np.mean([each @ random.dirichlet(np.ones(each.shape[1])) for each in offsets], axis=0)
+    weights = np.random.default_rng(0).uniform(1, 2, (len(offsets), offsets[0].shape[1]))
+    marks = sum(each @ own for each, own in zip(offsets, weights, strict=True)) / weights.sum()
     order = np.argsort(marks)
     new = np.diff(marks[order], prepend=-np.inf) > rounding
     if _FEWEST_COPIES * np.count_nonzero(new) > len(new):
