@@ -112,3 +112,12 @@ def test_a_result_of_a_file_that_was_edited_meanwhile_is_not_kept(tmp_path):
     results = verify.run(small_study(tmp_path), adapter=code, out=tmp_path / "out", plots=False)
     assert results.verdict == "pass"
     assert not list((tmp_path / "out" / FOLDER).glob("*.json"))
+
+
+def test_a_remote_worker_with_another_source_is_refused(monkeypatch):
+    settings = Settings()
+    with monkeypatch.context() as patched:
+        patched.setattr("verify.jobs.provenance._own_source", lambda: "another checkout")
+        used = digests(settings, [], remote=True)
+    with pytest.raises(verify.InputError, match="femverify's own source"):
+        unchanged(digests(settings, [], remote=True), used, settings, [])

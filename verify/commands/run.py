@@ -120,14 +120,14 @@ def _plan(path: Path, name: str, settings: Settings, fine: bool, named: bool) ->
     if not settings.built_in and not (
         isinstance(settings.adapter, str) and settings.adapter in PEERS
     ):
-        parts = [_unless_new(part, study, path, named) for part in parts]
+        shipped = any(map(path.samefile, catalogue_files().values()))
+        parts = [_unless_new(part, study, path, named, shipped) for part in parts]
     return [Job(path, study, context, part, settings) for part in parts]
 
 
-def _unless_new(part: Part, study: Study, path: Path, named: bool) -> Part:
+def _unless_new(part: Part, study: Study, path: Path, named: bool, shipped: bool) -> Part:
     """A code that was written before structures, wedges and pyramids may crash on them."""
     cell = ELEMENTS[part.name].cell if part.name in ELEMENTS else None
-    shipped = any(map(path.samefile, catalogue_files().values()))
     if study.example and not named:
         why = f"structures are sent only if you name their study: `femverify run {path.stem}`"
     elif cell and cell.mixed_facets and (shipped or "elements" not in study.model_fields_set):

@@ -125,9 +125,14 @@ def _collapsed(dimension: int, count: int) -> Rule:
 
 
 def _gauss_jacobi(count: int, alpha: int, beta: int) -> tuple[Floats, Floats]:
-    from scipy.special import roots_jacobi  # slow to import, and most runs never get here
-
-    return roots_jacobi(count, alpha, beta)
+    """Golub and Welsch's eigenproblem. SciPy has it too, but takes 50 ms to import."""
+    k = np.arange(1, count)
+    s = 2 * k + alpha + beta
+    diagonal = np.append((beta - alpha) / (alpha + beta + 2), (beta**2 - alpha**2) / (s * (s + 2)))
+    beside = 2 / s * np.sqrt(k * (k + alpha) * (k + beta) * (s - k) / (s**2 - 1))
+    roots, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    total = 2 ** (alpha + beta + 1) / (alpha + beta + 1) / math.comb(alpha + beta, alpha)
+    return roots, total * vectors[0] ** 2
 
 
 def _interpolatory(steps: range, length: int) -> Rule:

@@ -35,7 +35,7 @@ class Job:
         if self.version != __version__:
             raise InputError(f"a worker has femverify {__version__}, not {self.version}")
         with working_in(self.folder, self.settings):
-            return self._section(), digests(self.settings, self.part.files)
+            return self._section(), digests(self.settings, self.part.files, bool(self.folder))
 
     def _subject(self) -> Settings:
         if not self.study.example or self.settings.name != "builtin":

@@ -21,10 +21,15 @@ from verify.errors import InputError, listed
 Digests: TypeAlias = Mapping[str, str]
 """By the name of a file, or of a released code."""
 
+_OWN_SOURCE = "femverify's own source"
 
-def digests(settings: Settings, files: Iterable[Path]) -> Digests:
-    """Of the subject and of a study's files, as this process finds them."""
-    found = {"femverify's own source": _own_source()}
+
+def digests(settings: Settings, files: Iterable[Path], remote: bool = False) -> Digests:
+    """Of the subject and of a study's files, as this process finds them.
+
+    Where workers are `remote`, their femverify may be another too.
+    """
+    found = {_OWN_SOURCE: _own_source()} if remote else {}
     for part in [*ingredients(settings), *files]:
         if not isinstance(part, Path):
             found[f"{settings.name} {part}"] = part
@@ -55,7 +60,7 @@ def unchanged(named: Digests, used: Digests, settings: Settings, files: Iterable
         for name, digest in named.items()
         if (used[name] != digest if name in used else digest not in moved)
     ]
-    now = digests(settings, files) if differing else named
+    now = digests(settings, files, _OWN_SOURCE in named) if differing else named
     if others := [name for name in differing if now.get(name) == named[name]]:
         raise InputError(
             f"--scheduler: on a worker, {listed(others, 3)} is missing or is not the same as here, "

@@ -29,7 +29,8 @@ class Runner:
         """Each job as it ends, with its result and whether its files stayed as they were."""
         # The jobs of a run have one subject.
         inputs = {tuple(job.part.files): job.settings for job in jobs}
-        named = {files: digests(settings, files) for files, settings in inputs.items()}
+        remote = bool(self.folder)
+        named = {files: digests(settings, files, remote) for files, settings in inputs.items()}
         for job, (section, used) in self._ended(jobs):
             files = tuple(job.part.files)
             yield job, section, unchanged(named[files], used, job.settings, files)
