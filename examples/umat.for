@@ -6,8 +6,8 @@ C     PROPS:  E, nu, the yield stress, and the isotropic and kinematic
 C             hardening moduli
 C     STATEV: the equivalent plastic strain, then the back stress
 C
-C     femverify material --umat examples/umat.for
-C                        --props 210e3,0.3,250,1500,900 --nstatv 7
+C     femverify material --umat examples/umat.for \
+C         --props 210e3,0.3,250,1500,900 --nstatv 7
       SUBROUTINE UMAT(STRESS,STATEV,DDSDDE,SSE,SPD,SCD,
      1 RPL,DDSDDT,DRPLDE,DRPLDT,
      2 STRAN,DSTRAN,TIME,DTIME,TEMP,DTEMP,PREDEF,DPRED,CMNAME,

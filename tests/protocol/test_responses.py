@@ -83,7 +83,7 @@ def test_only_a_degree_that_was_asked_for_is_a_claim():
 
 
 def test_a_reason_cannot_steer_the_terminal():
-    with pytest.raises(Unsupported, match=r"^no \?\[2J$"):
+    with pytest.raises(Unsupported, match=r"^no \ufffd\[2J$"):
         rule_of({"unsupported": "no \x1b[2J"})
 
 

@@ -1,1 +1,1 @@
-"""The protocol, and the implementations that speak it."""
+"""Connections to the code under test, which the checks see as one `Subject`."""

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -88,11 +87,8 @@ class Settings:
             raise InputError(f"--digits must be 3 or more, not {self.digits}")
         if self.timeout is not None and not 0 < self.timeout < math.inf:
             raise InputError(f"--timeout must be a positive number of seconds, not {self.timeout}")
-        count = self.nstatv
-        if count is not None and not (
-            isinstance(count, Integral) and 0 <= int(count) <= _MOST_STATE_VARIABLES
-        ):
-            most = _MOST_STATE_VARIABLES
+        count, most = self.nstatv, _MOST_STATE_VARIABLES
+        if count is not None and not 0 <= count <= most:
             raise InputError(f"--nstatv must be a whole number from 0 to {most}, not {count!r}")
         if self.loads is not None and self.loads not in LOADS:
             raise unknown_name("--loads", self.loads, LOADS)

@@ -9,14 +9,15 @@ import verify
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write it to.")],
     language: Annotated[
         str, typer.Option(metavar="L", help="python, c, cpp, fortran, octave or julia.")
     ],
 ) -> None:
-    """Write a subject to start from, with one marked place for your element."""
+    """Write a small working element code, with a marked place for your own element."""
     line = verify.init(folder, language=language)
     print(
-        f"Wrote a subject to {folder}. Put your code at YOUR ELEMENT in it. To build and check it:"
+        f"Wrote a working element to {folder}. Put your own where it says YOUR ELEMENT. "
+        "To build and check it:"
     )
     print(line)

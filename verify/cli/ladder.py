@@ -10,17 +10,26 @@ from verify.cli.shared import Out, finish, passed
 from verify.cli.subject_options import ABILITIES, CONVENTIONS, DIGITS, PROJECT, SUBJECT, taking
 from verify.shell import command_line
 
-Folder = Annotated[Path, typer.Argument(metavar="DIR")]
+Folder = Annotated[
+    Path, typer.Argument(metavar="DIR", help="The folder of requests and responses.")
+]
 Elements = Annotated[
-    list[str] | None, typer.Option(metavar="E", help="Such as quad8, or all. May be repeated.")
+    list[str] | None,
+    typer.Option(
+        metavar="E",
+        help="The element, such as quad8, or `all` that suit the physics. May be repeated.",
+    ),
 ]
 Equations = Annotated[
-    list[str] | None, typer.Option(metavar="P", help="Such as plane-stress. May be repeated.")
+    list[str] | None,
+    typer.Option(metavar="P", help="The physics, such as plane-stress. May be repeated."),
 ]
 Jobs = Annotated[
-    int | None, typer.Option(metavar="N", help="Run a --command this many times at once.")
+    int | None, typer.Option(metavar="N", help="Run this many copies of a --command at once.")
 ]
-Verbose = Annotated[bool, typer.Option("--verbose", help="Print every check, and crashes whole.")]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", help="Print every check, and the full text of any crash.")
+]
 
 
 @taking(SUBJECT, PROJECT)
@@ -32,7 +41,16 @@ def check(
     jobs: Jobs = None,
     **subject: Any,
 ) -> None:
-    """Put a finite element code through the ladder of checks, and say where it is wrong."""
+    """Check a finite element code, and say where it is wrong.
+
+    Name the code with one of --function, --uel, --adapter, --command and --server. `femverify list`
+    shows the elements and physics. If the code, the element or the physics is not given, it is
+    taken from femverify.toml, or from [tool.femverify] in pyproject.toml. For a material routine,
+    such as a UMAT, see `femverify material`.
+
+    \b
+    femverify check --function my.py:ke --element quad4 --physics plane-stress
+    """
     results = verify.check(**passed(locals(), but=("verbose",)))
     finish(results, out, glance=not verbose)
 
@@ -44,7 +62,13 @@ def export(
     physics: Equations = None,
     **subject: Any,
 ) -> None:
-    """Write the ladder's requests, for a code that is run by hand or on a cluster."""
+    """Write the requests of `check` as files, for a code that you run yourself.
+
+    Have your code write a response beside each request, then run `femverify grade DIR`.
+
+    \b
+    femverify export cases --element quad4 --physics plane-stress
+    """
     requests = verify.export(**passed(locals()))
     print(
         f"Wrote {len(requests)} requests to {folder}. Answer each NAME.request.json with a "
@@ -55,6 +79,9 @@ def export(
 
 @taking(DIGITS, CONVENTIONS)
 def grade(folder: Folder, out: Out = None, verbose: Verbose = False, **subject: Any) -> None:
-    """Judge the responses to the requests that `export` wrote."""
+    """Judge your code's responses to the requests that `export` wrote.
+
+    The options that were given to `export` still hold, unless you give others.
+    """
     results = verify.grade(**passed(locals(), but=("verbose",)))
     finish(results, out, glance=not verbose)

@@ -27,31 +27,52 @@ class Parser(TyperCommand):
 
 
 def manufacture(
-    physics: Annotated[str, typer.Option(metavar="P", help="Such as poisson or plane-strain.")],
+    physics: Annotated[
+        str, typer.Option(metavar="P", help="The physics, such as poisson or plane-strain.")
+    ],
     solution: Annotated[
-        list[str], typer.Option(metavar="EXPR...", help="For each component, in x, y, z and t.")
+        list[str],
+        typer.Option(metavar="EXPR...", help="An expression in x, y, z and t for each component."),
     ],
     language: Annotated[
         str, typer.Option(metavar="L", help="python, c, fortran, julia, matlab or latex.")
     ] = "python",
     material: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=EXPR...", help="Such as E=2+x nu=0.25.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=EXPR...", help="The material's coefficients, such as E=2+x nu=0.25."
+        ),
     ] = None,
     temperature: Annotated[
-        str | None, typer.Option(metavar="EXPR", help="Needs the material's expansion.")
+        str | None,
+        typer.Option(
+            metavar="EXPR",
+            help="A temperature field, for thermal strain. Give expansion in --material.",
+        ),
     ] = None,
     convection: Annotated[
-        str | None, typer.Option(metavar="H", help="A coefficient: print its ambient too.")
+        str | None,
+        typer.Option(
+            metavar="H",
+            help="A film coefficient: also print the ambient temperature for it.",
+        ),
     ] = None,
     dim: Annotated[
         int | None,
-        typer.Option(metavar="D", help="For poisson; by default, up to the last coordinate used."),
+        typer.Option(
+            metavar="D",
+            help="The dimension, for poisson. By default, that of the coordinates used.",
+        ),
     ] = None,
     name: Annotated[
         str, typer.Option("--name", metavar="NAME", help="The module's name, or the prefix in C.")
     ] = "manufactured",
 ) -> None:
-    """Print the source term and the traction of a chosen solution as code."""
+    """Print the source term and the traction of a manufactured solution, as code.
+
+    \b
+    femverify manufacture --physics poisson --solution 'sin(x)*exp(2*y)'
+    """
     coefficients: dict[str, str] = {}
     for entry in material or ():
         key, equals, value = (part.strip() for part in entry.partition("="))

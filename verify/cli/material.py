@@ -19,24 +19,38 @@ Words = list[str] | None
 
 @taking(MATERIAL)
 def material(
-    kinematics: Annotated[str | None, _said("small|finite", "By default small.")] = None,
+    kinematics: Annotated[
+        str | None, _said("small|finite", "Small strain (default), or deformation gradients.")
+    ] = None,
     stress_state: Annotated[
         Words,
-        _said("S", "3d (default), plane-strain, plane-stress, axisymmetric. May be repeated."),
+        _said("S", "3d (default), plane-strain, plane-stress or axisymmetric. May be repeated."),
     ] = None,
     strain: Annotated[
-        float | None, _said("X", "The size of the paths' strains: 0.02, or 0.3 at finite strain.")
+        float | None, _said("X", "How far to strain it. By default 0.02, or 0.3 at finite strain.")
     ] = None,
-    time: Annotated[float | None, _said("T", "The paths' duration: 1.")] = None,
+    time: Annotated[
+        float | None, _said("T", "How long a path of strain lasts. By default 1.")
+    ] = None,
     tangent: Annotated[
         str | None, _said("approximate", "Accept an elastic, continuum or symmetrised tangent.")
     ] = None,
     claim: Annotated[
-        Words, _said("C", "isotropic, hyperelastic or rate-independent. May be repeated.")
+        Words,
+        _said(
+            "C",
+            "Also check that it is isotropic, hyperelastic or rate-independent. May be repeated.",
+        ),
     ] = None,
-    law: Annotated[str | None, _said("L", "Compare with elastic, saint-venant or j2.")] = None,
+    law: Annotated[
+        str | None, _said("L", "Also compare its stresses with a law: elastic, saint-venant or j2.")
+    ] = None,
     parameter: Annotated[
-        Words, _said("NAME=VALUE", "The law's E, nu, yield, hardening or kinematic.")
+        Words,
+        _said(
+            "NAME=VALUE",
+            "A constant of the --law: E, nu, yield, hardening or kinematic. May be repeated.",
+        ),
     ] = None,
     model: Annotated[
         str | None, _said("TEXT", "Which of a code's materials, such as 'NeoHooke mu=1 bulk=5'.")
@@ -45,6 +59,12 @@ def material(
     verbose: Verbose = False,
     **subject: Any,
 ) -> None:
-    """Drive a material routine along paths of strain, and say what is wrong with it."""
+    """Check a material routine's stresses and tangent along paths of strain.
+
+    Name the routine with one of --umat, --adapter, --command and --server.
+
+    \b
+    femverify material --umat umat.for --props 210e3,0.3,250 --nstatv 7
+    """
     results = verify.material(**passed(locals(), but=("verbose",)))
     finish(results, out, glance=not verbose)

@@ -16,9 +16,13 @@ def mesh(
         ),
     ],
     clockwise: Annotated[
-        bool, typer.Option("--clockwise", help="The cells of this plane mesh should run clockwise.")
+        bool,
+        typer.Option(
+            "--clockwise",
+            help="This plane mesh's elements are meant to be numbered clockwise.",
+        ),
     ] = False,
     out: Out = None,
 ) -> None:
-    """Prove each cell of a mesh valid or not, and measure its quality."""
+    """Find a mesh's inverted and invalid elements, and measure its quality."""
     finish(verify.mesh(file, clockwise=clockwise, out=out), out)

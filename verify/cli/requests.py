@@ -11,12 +11,21 @@ import verify
 from verify.cli.shared import passed
 from verify.cli.subject_options import PROJECT, SUBJECT, UMAT, taking
 
-Request = Annotated[Path, typer.Argument(metavar="REQUEST.json")]
+Request = Annotated[
+    Path,
+    typer.Argument(
+        metavar="REQUEST.json", help="A request, as `export` or `check --out` writes them."
+    ),
+]
 
 
 @taking(SUBJECT, UMAT, PROJECT)
 def send(request: Request, **subject: Any) -> None:
-    """Send one stored request to a subject, and print its response."""
+    """Send one stored request to a code, and print its response.
+
+    If no code is named, the built-in solver answers. The exit status is 1 if the code fails, and 3
+    if it declines the request.
+    """
     response = verify.send(**passed(locals()))
     if "failed" in response:
         print(f"The subject failed: {response['failed']}", file=sys.stderr)
@@ -30,7 +39,10 @@ def reference(
     request: Request,
     digits: Annotated[int, typer.Option(metavar="N", help="Significant digits, up to 1000.")] = 30,
 ) -> None:
-    """Print the exact response to a protocol request, with numbers as decimal strings."""
+    """Print the exact response to a stored request, to any number of digits.
+
+    The numbers are printed as strings, so that a JSON reader loses none of their digits.
+    """
     _print_response(verify.reference(request, digits=digits))
 
 

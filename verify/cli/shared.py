@@ -8,7 +8,10 @@ import typer
 if TYPE_CHECKING:
     from verify.results import Results
 
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report to this folder.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Write the report, with its page index.html, to this folder."),
+]
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+from verify.protocol.operations import FEATURES
+
 Options = Mapping[str, Any]
 """The annotation of each keyword."""
 Command = Callable[..., None]
@@ -23,53 +25,113 @@ def _options(*rows: tuple[str, Any, str | None, str]) -> Options:
 
 
 WAYS_IN = _options(
-    ("adapter", str, "NAME", "A shipped adapter, or file.py:object."),
-    ("command", str, "LINE", "'program arguments {request} {response}'"),
-    ("server", str, "LINE", "A program that answers request after request."),
-    ("function", str, "FILE:NAME", "A Python or Octave function for one cell's stiffness."),
-    ("arguments", str, "LIST", "What the function takes, such as X,E,nu,thickness."),
+    (
+        "adapter",
+        str,
+        "NAME",
+        "Your Python adapter, as file.py:object, or one that `femverify list` names.",
+    ),
+    (
+        "command",
+        str,
+        "LINE",
+        "A program to run for each request, as 'program {request} {response}'.",
+    ),
+    (
+        "server",
+        str,
+        "LINE",
+        "A program that starts once, and reads each request's two paths from its input.",
+    ),
+    (
+        "function",
+        str,
+        "FILE:NAME",
+        "A Python or Octave function that returns one element's stiffness.",
+    ),
+    (
+        "arguments",
+        str,
+        "LIST",
+        "What the --function takes, such as X,E,nu,thickness, if its own names do not say.",
+    ),
     ("uel", str, "FILE", "An Abaqus user element in Fortran."),
-    ("props", str, "LIST", "Its PROPS, such as E,nu,thickness."),
-    ("python", str, "PATH", "Run the adapter or function with this Python."),
-    ("timeout", float, "S", "Seconds that one request may take."),
+    ("props", str, "LIST", "The Abaqus routine's PROPS, such as E,nu,thickness."),
+    ("python", str, "PATH", "Run your Python code in this interpreter, which needs only numpy."),
+    (
+        "timeout",
+        float,
+        "S",
+        "Seconds that one request may take. By default 60; 300 in run and send; "
+        "600 in a check of the feature large.",
+    ),
 )
 DIGITS = _options(
-    ("digits", int, "N", "Significant digits that the subject returns, if not double precision."),
+    (
+        "digits",
+        int,
+        "N",
+        "Significant digits that the code returns, if fewer than in double precision.",
+    ),
 )
 ABILITIES = _options(
     (
         "loads",
         str,
         "fields|nodal|none",
-        "The subject integrates loads itself, takes only forces at nodes, or takes none.",
+        "The code integrates distributed loads itself (default), takes only forces at nodes, "
+        "or takes no loads.",
     ),
-    ("feature", list[str], "NAME", "Also check this feature. May be repeated."),
+    (
+        "feature",
+        list[str],
+        "NAME",
+        f"Also check a feature: {', '.join(FEATURES)}. May be repeated.",
+    ),
 )
 CONVENTIONS = _options(
     (
         "node_order",
         list[str],
         "ORDER",
-        "gmsh, abaqus, exodus, lexicographic, or each of its nodes' place in ours, as in 0,1,3,2. "
-        "For one element, quad4=0,1,3,2; that may be repeated.",
+        "The code's node order, if not VTK's: gmsh, abaqus, exodus, lexicographic, or VTK's number "
+        "for each of its nodes, as in 0,1,3,2. For one element only, write quad4=0,1,3,2. "
+        "May be repeated.",
     ),
-    ("unknowns", str, "by-node|by-component", "by-component: a matrix has all x before all y."),
-    ("parent", str, "biunit|unit", "unit: lines, quadrilaterals and hexahedra are [0, 1]^d."),
-    ("unit_thickness", bool, None, "The code has no thickness."),
-    ("per_radian", bool, None, "Axisymmetric forces are for one radian."),
+    (
+        "unknowns",
+        str,
+        "by-node|by-component",
+        "The order in an element matrix: x1 y1 x2 y2 (default), or x1 x2 y1 y2.",
+    ),
+    (
+        "parent",
+        str,
+        "biunit|unit",
+        "Parent lines, quadrilaterals and hexahedra span [-1, 1] (default) or [0, 1].",
+    ),
+    ("unit_thickness", bool, None, "The code takes the thickness to be 1."),
+    (
+        "per_radian",
+        bool,
+        None,
+        "Its axisymmetric stiffness and forces are for one radian, not the whole ring.",
+    ),
 )
 SUBJECT = {**WAYS_IN, **DIGITS, **ABILITIES, **CONVENTIONS}
 UMAT = _options(
     ("umat", str, "FILE", "An Abaqus user material in Fortran."),
-    ("nstatv", int, "N", "How many state variables it has."),
+    ("nstatv", int, "N", "How many state variables the UMAT has."),
 )
 MATERIAL = {
     **{name: WAYS_IN[name] for name in ("adapter", "command", "server", "python", "timeout")},
     **UMAT,
-    **_options(("props", str, "LIST", "Its PROPS, such as 210e3,0.3.")),
+    **_options(("props", str, "LIST", "The UMAT's PROPS, such as 210e3,0.3.")),
     **DIGITS,
 }
-PROJECT = _options(("project", Path, "FILE", "Take what is not given from this project file."))
+PROJECT = _options(
+    ("project", Path, "FILE", "Take the options that are not given from this TOML file.")
+)
 
 
 def taking(*groups: Options) -> Callable[[Command], Command]:

@@ -8,33 +8,52 @@ import verify
 from verify.cli.shared import Out, finish, passed
 
 File = Annotated[
-    str, typer.Argument(metavar="TABLE", help="Text, LaTeX, JSON or xlsx; - is standard input.")
+    str,
+    typer.Argument(
+        metavar="TABLE",
+        help="A file of CSV or other text, LaTeX, JSON or xlsx; - is standard input.",
+    ),
 ]
 Dim = Annotated[
-    int | None, typer.Option(metavar="D", help="The dimension, if sizes count cells or unknowns.")
+    int | None,
+    typer.Option(
+        metavar="D", help="The mesh's dimension, needed if the sizes count cells or unknowns."
+    ),
 ]
 Size = Annotated[
-    str | None, typer.Option(metavar="COLUMN", help="The column of sizes, by header or number.")
+    str | None,
+    typer.Option(metavar="COLUMN", help="The column of mesh sizes, by header or number."),
 ]
 SizeIs = Annotated[
-    str | None, typer.Option(metavar="h|divisions|cells|dofs|levels", help="What the sizes are.")
+    str | None,
+    typer.Option(
+        metavar="h|divisions|cells|dofs|levels",
+        help="What the mesh sizes measure, if their header does not say.",
+    ),
 ]
 Columns = Annotated[
     list[str] | None,
-    typer.Option("--column", metavar="COLUMN", help="Judge only this column. Repeats."),
+    typer.Option("--column", metavar="COLUMN", help="Judge only this column. May be repeated."),
 ]
 Group = Annotated[
-    list[str] | None, typer.Option(metavar="COLUMN", help="Group rows by this column. Repeats.")
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN",
+        help="Judge the rows apart for each value in this column. May be repeated.",
+    ),
 ]
 Pick = Annotated[
     str | None,
     typer.Option("--table", metavar="N", help="Which of several tables, or a worksheet's name."),
 ]
 Skip = Annotated[
-    list[int] | None, typer.Option(metavar="LINE", help="Leave out this line or row. Repeats.")
+    list[int] | None,
+    typer.Option(metavar="LINE", help="Leave out this line or row. May be repeated."),
 ]
 Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1251.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The file's text encoding, such as cp1251.")
+]
 
 
 def rates(
@@ -42,7 +61,8 @@ def rates(
     expect: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="[NAME=]P", help="The expected order, of all, a column or a group. Repeats."
+            metavar="[NAME=]P",
+            help="The expected order: 2 for all, or L2=2 for a column or group. May be repeated.",
         ),
     ] = None,
     dim: Dim = None,
@@ -51,7 +71,7 @@ def rates(
     columns: Columns = None,
     group: Group = None,
     floor: Annotated[
-        float | None, typer.Option(metavar="E", help="Errors up to this are round-off.")
+        float | None, typer.Option(metavar="E", help="Take errors up to this size for round-off.")
     ] = None,
     pick: Pick = None,
     skip: Skip = None,
@@ -59,7 +79,13 @@ def rates(
     encoding: Encoding = None,
     out: Out = None,
 ) -> None:
-    """Observed orders and verdicts from a table of errors."""
+    """Find and judge the orders of convergence in a table of errors.
+
+    The table has a row for each mesh, a column of mesh sizes, and one or more columns of errors.
+
+    \b
+    femverify rates errors.csv --expect L2=2 --expect H1=1
+    """
     finish(verify.rates(**passed(locals())), out)
 
 
@@ -72,7 +98,10 @@ def gci(
     group: Group = None,
     target: Annotated[
         str | None,
-        typer.Option(metavar="GCI", help="Give the grid for this GCI, such as 0.001 or 0.1%."),
+        typer.Option(
+            metavar="GCI",
+            help="Estimate the mesh size that reaches this GCI, such as 0.001 or 0.1%.",
+        ),
     ] = None,
     pick: Pick = None,
     skip: Skip = None,
@@ -80,5 +109,12 @@ def gci(
     encoding: Encoding = None,
     out: Out = None,
 ) -> None:
-    """Extrapolation and uncertainty from a table of results with no exact answer."""
+    """Estimate the error of results with no exact answer, by the grid convergence index.
+
+    The table has a row for each of three or more meshes, a column of mesh sizes, and one or more
+    columns of results.
+
+    \b
+    femverify gci results.csv --target 0.1%
+    """
     finish(verify.gci(**passed(locals())), out)

@@ -9,6 +9,7 @@ from pathlib import Path
 from verify.adapters.conventions.declared import Conventions
 from verify.adapters.conventions.orders import NodeOrder, fitted
 from verify.adapters.settings import Settings
+from verify.arguments import checked
 from verify.checks.coverage import without_declined
 from verify.checks.engine.scope import scopes
 from verify.checks.engine.stored import Exported, as_exported, as_files, read_cases
@@ -26,6 +27,7 @@ from verify.results import Results
 from verify.shell import command_line
 
 
+@checked
 def export(
     folder: str | Path,
     *,
@@ -69,6 +71,7 @@ def export(
     return [path / name for name in files if name.endswith(".request.json")]
 
 
+@checked
 def grade(
     folder: str | Path,
     *,

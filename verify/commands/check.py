@@ -8,6 +8,7 @@ from typing import Any
 from verify.adapters.conventions.orders import NodeOrder
 from verify.adapters.settings import WAYS_IN, Settings
 from verify.adapters.subject import connect
+from verify.arguments import checked
 from verify.checks.coverage import without_declined
 from verify.checks.engine.ahead import trial_side_by_side
 from verify.checks.engine.scope import scopes
@@ -26,6 +27,7 @@ _TIMEOUT = 60.0
 """A choice, ample for small requests: less would fail a slow code, more wait on a hang."""
 
 
+@checked
 def check(
     adapter: object = None,
     *,
@@ -74,7 +76,7 @@ def check(
         )
     chosen = chosen_pairs(options, settings)
     jobs = options.get("jobs", 1)
-    if not isinstance(jobs, int) or jobs < 1:
+    if jobs < 1:
         raise InputError(f"--jobs must be a whole number from 1, not {jobs!r}")
     require_free(out, RATE_FILES)
     with connect(settings) as subject:

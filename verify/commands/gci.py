@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from verify.analysis.gci import Estimate, least_squares_estimate, three_grid_estimate
+from verify.arguments import checked
 from verify.commands.unjudged import unjudged
 from verify.errors import InputError, listed, located
 from verify.readers.tables.numbers import as_text, number
@@ -26,6 +27,7 @@ _LEAST_RATIO = 1.3
 """Celik et al.'s advice, so that the change between grids stands out from other errors."""
 
 
+@checked
 def gci(
     table: Any,
     values: Any = None,

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from verify.arguments import checked
 from verify.errors import InputError, unknown_name
 from verify.shell import command_line
 from verify.shipped import TEMPLATES
@@ -33,12 +34,13 @@ LANGUAGES = {
 _PAIR = ("--element", "quad4", "--physics", "plane-stress")
 
 
+@checked
 def init(folder: str | Path, *, language: str) -> str:
     """Write a subject to start from, and return the shell line that builds and checks it.
 
     It passes as it stands, and has one marked place for your element. No file is overwritten.
     """
-    if not isinstance(language, str) or language.lower() not in LANGUAGES:
+    if language.lower() not in LANGUAGES:
         raise unknown_name("--language", language, LANGUAGES)
     chosen, folder = LANGUAGES[language.lower()], Path(folder).expanduser()
     source = folder / f"subject{chosen.suffix}"

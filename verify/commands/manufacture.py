@@ -3,8 +3,9 @@
 import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from verify.arguments import checked
 from verify.errors import InputError, located, unknown_name
 from verify.physics import equations
 from verify.problems.blind_spots import blind_spots
@@ -19,15 +20,16 @@ _OTHER_NAMES = {"numpy": "python", "c++": "c", "cpp": "c", "octave": "matlab", "
 
 
 class _Given(NamedTuple):
-    solution: Sequence[str | float]
+    solution: Sequence[Any]
     material: GivenMaterial
     temperature: str | float | None
     convection: str | float | None
 
 
+@checked
 def manufacture(
     physics: str,
-    solution: str | float | Sequence[str | float],
+    solution: str | float | Sequence[object],
     *,
     language: str = "python",
     material: GivenMaterial | None = None,
@@ -38,9 +40,9 @@ def manufacture(
 ) -> str:
     """Source code for a solution, its gradient, the stress, the source and the traction.
 
-    `solution` has an expression in x, y, z and t for each component. `convection` is a
-    coefficient, for which the ambient is printed too. If the solution is too simple to exercise
-    every term, a `UserWarning` says why, and so does a comment in the code.
+    `solution` has an expression in x, y, z and t for each component, as text or as sympy's.
+    `convection` is a coefficient, for which the ambient is printed too. If the solution is too
+    simple to exercise every term, a `UserWarning` says why, and so does a comment in the code.
     """
     printer = LANGUAGES.get(_OTHER_NAMES.get(language.lower(), language.lower()))
     if printer is None:
@@ -52,7 +54,7 @@ def manufacture(
     given = _Given(components, material, temperature, convection)
     code, gaps = _worked_out(chosen, dim, given, name, printer)
     for gap in gaps:
-        warnings.warn(gap, stacklevel=2)
+        warnings.warn(gap, stacklevel=3)  # the caller, beyond `checked`
     return code
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from verify.adapters.settings import Settings
 from verify.adapters.subject import Subject, connect
+from verify.arguments import checked
 from verify.checks.engine.sending import Sender
 from verify.checks.materials.bench import GIVING_UP, Bench
 from verify.checks.materials.loading import Loading, loadings
@@ -26,6 +27,7 @@ _TIMEOUT = 60.0
 _SHARED_WITH_CHECK = ("adapter", "command", "server", "python", "props", "digits", "timeout", "out")
 
 
+@checked
 def material(
     adapter: object = None,
     *,

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from verify.arguments import checked
 from verify.elements import lagrange
 from verify.errors import InputError, located
 from verify.meshes.report import FILES, mesh_report
@@ -16,6 +17,7 @@ from verify.report.publish import publish, require_free
 from verify.results import Results
 
 
+@checked
 def mesh(
     source: str | os.PathLike[str] | ArrayLike,
     cells: ArrayLike | None = None,

@@ -1,6 +1,6 @@
 """A command's options, completed from the project's file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,8 +30,6 @@ def completed(given: Mapping[str, Any], *, search: bool) -> dict[str, Any]:
     Callers `search` only if something required is lacking, so a whole command line stands alone.
     """
     options = {name: value for name, value in given.items() if value is not None}
-    for name in {"element", "physics"}.intersection(options):
-        options[name] = _names(options[name])  # an iterator is read once
     path = Path(options["project"]) if "project" in options else find_project() if search else None
     if path is None:
         return options
@@ -72,7 +70,7 @@ def _suit(options: Mapping[str, Any]) -> bool:
         elements, laws = _names(options["element"]), map(physics, _names(options["physics"]))
         named = [(law, name) for law in laws for name in elements]
         return ALL in elements or any(law.suits(element(name)) for law, name in named)
-    except (InputError, TypeError, AttributeError):
+    except InputError:
         return True
 
 
@@ -81,9 +79,9 @@ def chosen_pairs(options: Mapping[str, Any], settings: Settings) -> Chosen:
     groups = options.get("pairs") or [(options.get("element"), options.get("physics"))]
     pairs, named = list[tuple[Element, Physics]](), set[Element]()
     for elements, equations in groups:
-        for side, value in (("element", elements), ("physics", equations)):
-            if value is None:
-                raise InputError(f"say which {side} to check: --{side} NAME, {ELSE_A_FILE}")
+        if elements is None or equations is None:
+            side = "element" if elements is None else "physics"
+            raise InputError(f"say which {side} to check: --{side} NAME, {ELSE_A_FILE}")
         names, laws = _names(elements), _names(equations)
         own = [name for name in names if name != ALL]
         every = [
@@ -100,5 +98,5 @@ def chosen_pairs(options: Mapping[str, Any], settings: Settings) -> Chosen:
     return Chosen(list(dict.fromkeys(pairs)), frozenset(each for each, _ in pairs) - named)
 
 
-def _names(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str) or not hasattr(given, "__iter__") else list(given)
+def _names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)

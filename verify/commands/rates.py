@@ -12,6 +12,7 @@ import numpy as np
 from verify.analysis.orders import pairwise_rates
 from verify.analysis.round_off import may_be_growing_round_off, round_off_floors
 from verify.analysis.verdict import judge
+from verify.arguments import checked
 from verify.commands.unjudged import unjudged
 from verify.errors import InputError, located, unknown_name
 from verify.readers.tables.numbers import as_text, number
@@ -25,6 +26,7 @@ from verify.results.figures import Curves, Figure, Series
 Expected: TypeAlias = float | str | Sequence[float | str] | Mapping[str, float] | None
 
 
+@checked
 def rates(
     table: Any,
     errors: Any = None,

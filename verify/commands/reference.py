@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from verify.arguments import checked
 from verify.elements.lagrange import element
 from verify.errors import InputError, located, unknown_name
 from verify.exact import bases, integrals, line_solver, rules
@@ -28,6 +29,7 @@ MOST_DIGITS = 1000
 Response = dict[str, Any]
 
 
+@checked
 def reference(
     request: str | os.PathLike[str] | Mapping[str, Any], *, digits: int = 30
 ) -> dict[str, Any]:
@@ -35,7 +37,7 @@ def reference(
 
     Numbers come back as decimal strings good to `digits` significant digits.
     """
-    if isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= MOST_DIGITS:
+    if not 1 <= digits <= MOST_DIGITS:
         raise InputError(f"--digits must be a whole number from 1 to {MOST_DIGITS}, not {digits}")
     with nullcontext() if isinstance(request, Mapping) else located(request), _refusals():
         fields = Fields(request) if isinstance(request, Mapping) else read_request(request)

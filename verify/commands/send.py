@@ -8,6 +8,7 @@ from typing import Any
 from verify.adapters.conventions.orders import NodeOrder
 from verify.adapters.settings import Settings
 from verify.adapters.subject import Subject, connect
+from verify.arguments import checked
 from verify.commands.project import completed
 from verify.protocol.failures import SubjectFailure, Unsupported
 from verify.protocol.message import Message
@@ -16,6 +17,7 @@ from verify.protocol.requests import problem_of
 from verify.protocol.stored_requests import read_request
 
 
+@checked
 def send(
     request: str | Path,
     *,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from verify.errors import listed, shortened
+from verify.errors import listed, printable, shortened
 from verify.protocol.failures import NotFinite, SubjectFailure, Unsupported
 from verify.protocol.keys import Key
 
@@ -87,11 +87,6 @@ def _entry(key: Key, value: Any, shape: tuple[int, ...]) -> Any:
     if (array != np.clip(np.rint(array), 0, 2**31)).any():
         raise SubjectFailure(f"{key.name!r} must hold whole numbers from 0")
     return array.astype(np.int64)
-
-
-def printable(text: str) -> str:
-    """A subject's words, without what would steer a terminal or break an XML file."""
-    return "".join(each if each.isprintable() or each in "\n\t" else "?" for each in text)
 
 
 def _contents(response: Mapping[Any, Any]) -> str:

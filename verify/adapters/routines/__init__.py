@@ -1,1 +1,1 @@
-"""Subjects that are one routine for one cell: a Python or Octave function, or a user element."""
+"""Subjects that are one routine: a Python or Octave function, or an Abaqus UEL or UMAT."""

@@ -13,21 +13,22 @@ from verify.protocol.responses import Shapes, most_bytes
 DRIVERS = Path(__file__).with_name("drivers")
 
 
+def flattened(parts: Iterable[ArrayLike]) -> Floats:
+    return np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in parts])
+
+
 def exchanged(
     server: Server, parts: Iterable[ArrayLike], shapes: Shapes, grace: float = 0
 ) -> Floats:
     """The driver's answer to these numbers. It is empty if the driver wrote none."""
-    numbers = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in parts])
     limit = most_bytes(shapes)
 
     def read(path: Path) -> Floats:
-        return (
-            np.fromfile(path, count=min(path.stat().st_size, limit) // 8)
-            if path.is_file()
-            else np.empty(0)
-        )
+        if not path.is_file():
+            return np.empty(0)
+        return np.fromfile(path, count=min(path.stat().st_size, limit) // 8)
 
-    return server.exchange(numbers.tofile, read, limit, ".bin", grace)
+    return server.exchange(flattened(parts).tofile, read, limit, ".bin", grace)
 
 
 def matrix_size(shapes: Shapes) -> int:

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from verify.adapters.transports.loading import Send
-from verify.errors import InputError, listed, shortened
+from verify.errors import InputError, listed, printable, shortened
 from verify.protocol.failures import SubjectFailure
 from verify.protocol.message import Message
-from verify.protocol.responses import printable
 
 
 class Parameter(NamedTuple):
@@ -36,6 +35,8 @@ def caller(function: Any) -> tuple[Send, Signature]:
             if inspect.isfunction(each) and each.__module__ == function.__name__
         ]
         raise InputError(f"name the function, as FILE:NAME. It has {listed(own) or 'none'}")
+    if hasattr(function, "stiffness") and (inspect.isclass(function) or not callable(function)):
+        raise InputError("it has a method `stiffness`, so give it to --adapter")
     if not callable(function):
         raise InputError(f"it is a {type(function).__name__}, not a function")
 

@@ -1,1 +1,1 @@
-"""How a request reaches a subject, and how we outlive whatever the subject then does."""
+"""How a request reaches a subject, in a process whose crash or hang femverify survives."""

@@ -20,7 +20,7 @@ Send = Callable[[Message], Any]
 
 
 class Offer(NamedTuple):
-    """What an adapter shows of itself before any request. A program shows nothing."""
+    """What a Python adapter is known to have before any request. For a program it is empty."""
 
     methods: tuple[str, ...] = ()
     """The plain operations for which it has one."""
@@ -50,12 +50,21 @@ def load(reference: str) -> object:
         module = _run_file(Path(source).expanduser().resolve())
     else:
         sys.path.append(str(Path.cwd()))
-        module = import_module(source)
+        module = _imported(source)
     try:
         return reduce(getattr, name.split("."), module) if name else module
     except AttributeError:
         names = [each for each in vars(module) if not each.startswith("_")]
         raise unknown_name("object", name, names) from None
+
+
+def _imported(name: str) -> ModuleType:
+    try:
+        return import_module(name)
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):  # it is there, and lacks another
+            raise
+        raise InputError(f"there is no module {name}; name a file as file.py:name") from None
 
 
 def _run_file(path: Path) -> ModuleType:
@@ -86,11 +95,14 @@ def responder(adapter: object) -> tuple[Send, Offer]:
     plain = tuple(name for name in PLAIN_OPERATIONS if name in operations)
     offer = Offer(plain, _features(adapter), attributes, used)
     if not plain and callable(adapter):
+        if not operations:
+            _require_one_argument(adapter)
         name = getattr(adapter, "__name__", "")
         answered = [name] if name in OPERATIONS else OPERATIONS
         operations = {**dict.fromkeys(answered, adapter), **operations}
     if not operations:
-        hint = "; name an object in it, as file.py:object" if inspect.ismodule(adapter) else ""
+        hint = "; name an object in it, as file.py:object, or a function with --function"
+        hint *= inspect.ismodule(adapter)
         raise InputError(f"it has none of the operations {', '.join(OPERATIONS)}{hint}")
 
     def send(request: Message) -> Any:
@@ -103,6 +115,20 @@ def responder(adapter: object) -> tuple[Send, Offer]:
             return {"unsupported": str(error) or f"{missing} for this request"}
 
     return send, offer
+
+
+def _require_one_argument(function: Any) -> None:
+    try:
+        signature = inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled functions may not say
+        return
+    try:
+        signature.bind(None)
+    except TypeError:
+        raise InputError(
+            f"it takes ({', '.join(signature.parameters)}), but an adapter takes one request. "
+            "If it returns one element's stiffness, give it to --function"
+        ) from None
 
 
 def _features(adapter: object) -> tuple[str, ...]:

@@ -17,18 +17,23 @@ from verify.adapters.transports.transport import Transport
 from verify.adapters.transports.worker import Worker
 from verify.errors import InputError, located, unknown_name
 
+_OTHER_WAYS = {".m": "--function", **dict.fromkeys((".f", ".for", ".f90"), "--uel or --umat")}
+
 
 @contextmanager
 def open_python(
     settings: Settings, folder: Path, timeout: float
 ) -> Iterator[tuple[Transport, Any]]:
-    """With what it shows of itself: an adapter's Offer, or a function's Signature."""
+    """With its description: an adapter's Offer, or a function's Signature."""
     given, role = settings.given, str(settings.way_in)
     place = f"adapter {settings.name}" if role == "adapter" else f"--function {settings.name}"
     if _stays_here(given):
         with located(place):
-            send, shown = loaded(given, role)
-        yield Transport(lambda request, shapes: answered(send, deepcopy(request), shapes)), shown
+            send, description = loaded(given, role)
+        yield (
+            Transport(lambda request, shapes: answered(send, deepcopy(request), shapes)),
+            description,
+        )
         return
     python = interpreter(settings)
     if isinstance(settings.adapter, str):
@@ -36,7 +41,7 @@ def open_python(
     with closing(Worker(given, role, folder, timeout, python, settings.peer)) as worker:
         with located(place):
             worker.start()
-        yield Transport(worker.send, worker.output), worker.shown
+        yield Transport(worker.send, worker.output), worker.description
 
 
 def _stays_here(adapter: object) -> bool:
@@ -60,6 +65,8 @@ def _require_present(reference: str, python: str | None) -> None:
             raise InputError(f"{peer.name} is not installed. To get it: {peer.install}")
         return
     source, name = split_reference(reference)
+    if (option := _OTHER_WAYS.get(Path(source).suffix.lower())) and Path(source).is_file():
+        raise InputError(f"--adapter is for Python; give {source} to {option}")
     if not name and not source.endswith(".py"):
         error = unknown_name("adapter", reference, [*BUILT_IN, *PEERS])
         raise InputError(f"{error}, or file.py:object")

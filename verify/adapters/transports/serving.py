@@ -17,10 +17,10 @@ from typing import Any
 from verify.adapters.routines.python_function import Signature, caller
 from verify.adapters.transports.loading import Offer, Send, load, responder
 from verify.adapters.transports.mailbox import Mailbox
-from verify.errors import InputError, shortened
+from verify.errors import InputError, printable, shortened
 from verify.protocol.failures import SubjectFailure, Unsupported
 from verify.protocol.message import Message
-from verify.protocol.responses import Shapes, printable, validated
+from verify.protocol.responses import Shapes, validated
 
 ASK, LEAVE = b"?", b"."
 DONE = b"\0femverify has the answer\0"
@@ -47,11 +47,11 @@ def serve(adapter: object, folder: str, role: str) -> None:
         # Its scratch files then go with ours, even if it is killed.
         tempfile.tempdir = folder
     try:
-        send, shown = loaded(adapter, role)
+        send, description = loaded(adapter, role)
     except InputError as error:
         post(error)
         return
-    post(shown)
+    post(description)
     while os.read(orders, 1) == ASK:
         request, shapes = mailbox.take()
         if role == "peer" and any(key.feature == "outputs" for key in shapes):

@@ -1,4 +1,4 @@
-"""What every way in comes to."""
+"""The connection to a subject, whether that is a program, an adapter or a routine."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field

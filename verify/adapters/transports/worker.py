@@ -44,8 +44,8 @@ class Worker:
         self._mailbox = Mailbox(folder)
         self._child: Child | None = None
         self._idle = False
-        self.shown: Any = None
-        """What it shows of itself when it has loaded."""
+        self.description: Any = None
+        """Its Offer or Signature, once it has loaded."""
 
     def start(self) -> Child:
         """Raises InputError."""
@@ -57,7 +57,7 @@ class Worker:
             else:
                 serve = partial(serving.serve, self._adapter, str(self._folder), self._role)
                 self._child = Child(serve, self._folder)
-            self.shown = self._answer(self._child, self._timeout + IMPORT_SECONDS)
+            self.description = self._answer(self._child, self._timeout + IMPORT_SECONDS)
         except (CannotStart, SubjectFailure) as error:
             raise InputError(f"it cannot be loaded: {error}{self.output()}") from None
         except InputError as error:

@@ -13,8 +13,7 @@ from tempfile import TemporaryDirectory
 
 from verify.adapters.routines.fortran.sources import Sources, read_sources
 from verify.adapters.routines.numbers import DRIVERS
-from verify.errors import InputError, listed
-from verify.protocol.responses import printable
+from verify.errors import InputError, listed, printable
 
 _MOST_SECONDS = 600
 _MOST_LINES = 40
@@ -29,6 +28,10 @@ _GNU_FLAGS = (
 _UTILITIES = DRIVERS / "abaqus"
 _ALWAYS = {"uel": ("uexternaldb",), "umat": ("uexternaldb", "sdvini")}
 """What each driver calls, whether or not the user has written it."""
+_WAYS = {
+    "uel": "its UEL is for `femverify check --uel`",
+    "umat": "its UMAT is for `femverify material --umat`",
+}
 _UNDEFINED = re.compile(r"""undefined reference to .(\w+)_'|"_(\w+)_", referenced from""")
 _STAND_IN = "subroutine {0}\n  error stop 'femverify lacks {0}'\nend subroutine\n"
 LACKING = re.compile(r"femverify lacks (\w+)")
@@ -55,7 +58,8 @@ class Build:
         """Compiles nothing yet. Raises InputError."""
         sources = read_sources(path)
         if not sources.defines(routine):
-            raise InputError(f"it has no SUBROUTINE {routine.upper()}")
+            hint = next((f"; {way}" for name, way in _WAYS.items() if sources.defines(name)), "")
+            raise InputError(f"it has no SUBROUTINE {routine.upper()}{hint}")
         parts = ["watch"] * (routine == "umat") + ["serving", "tensors", routine]
         files = [DRIVERS / f"{part}.f90" for part in parts]
         for file in sorted(_UTILITIES.glob("*.f90")):

@@ -6,18 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from verify.adapters.routines.fortran.build import Build
+from verify.adapters.routines.numbers import flattened
 from verify.adapters.routines.umat.deck import NAME_LENGTH, Deck
 from verify.adapters.routines.umat.increments import Increments
 from verify.adapters.transports.server import Server
 from verify.arrays import Floats
-from verify.errors import shortened
+from verify.errors import printable, shortened
 from verify.protocol.failures import SubjectFailure, SubjectTimeout
-from verify.protocol.responses import printable
 
 FENCED = ("STATEV", "PROPS", "STRESS", "DDSDDE", "STRAN", "DSTRAN")
 """The arrays that the driver puts before memory which cannot be touched."""
@@ -117,13 +117,19 @@ class Program:
         counts += [calls, trap_from, FENCED.index(fenced) + 1 if fenced else 0]
         counts += [math.ceil(min(seconds, self._timeout, _LONGEST_ALARM))]
         name = list(deck.cmname.ljust(NAME_LENGTH).encode())
-        parts = [counts, name, [deck.temp, deck.celent], deck.props, steps.times, steps.records()]
-        numbers = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in parts])
+        parts: list[Any] = [
+            counts,
+            name,
+            [deck.temp, deck.celent],
+            deck.props,
+            steps.times,
+            steps.records(),
+        ]
         width, files, failure = ntens + ntens**2 + 1, [], None
 
         def write(request: Path) -> None:
             files.append(request.with_stem("response"))
-            numbers.tofile(request)
+            flattened(parts).tofile(request)
 
         try:
             limit = 8 * width * math.prod(steps.shape)
