@@ -14,12 +14,18 @@ _MOST_STUDIES_SHOWN_WHOLE = 3
 
 @taking(SUBJECT, PROJECT)
 def run(
-    studies: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...")] = None,
+    studies: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="STUDY", help="A name from `femverify list`, or a study file."),
+    ] = None,
     out: Out = Path("report"),
     no_plots: Annotated[bool, typer.Option("--no-plots", help="Draw no figures.")] = False,
-    fine: Annotated[bool, typer.Option("--fine", help="Add finer, slower levels.")] = False,
+    fine: Annotated[
+        bool, typer.Option("--fine", help="Add finer meshes, which take longer.")
+    ] = False,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Cores to use. By default, all that pay.")
+        int | None,
+        typer.Option(metavar="N", help="Cores to use. By default, as many as save time."),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Send the jobs to this Dask scheduler.")
@@ -29,7 +35,13 @@ def run(
     ] = False,
     **subject: Any,
 ) -> None:
-    """Run studies, by catalogue name or path; with none, the whole catalogue."""
+    """Run convergence studies and benchmarks; with none named, the whole catalogue.
+
+    They run on the built-in solver, unless you name a code as for `femverify check`.
+
+    \b
+    femverify run bar --out report
+    """
     options = passed(locals(), but=("studies", "no_plots"))
     results = verify.run(*studies or (), **options, plots=not no_plots, progress=True)
     finish(results, out, brief=len(results.sections) > _MOST_STUDIES_SHOWN_WHOLE)

@@ -10,6 +10,7 @@ from verify.adapters.fingerprint import fingerprint
 from verify.adapters.peers import PEERS
 from verify.adapters.settings import Settings
 from verify.adapters.subject import Subject
+from verify.arguments import checked
 from verify.commands.project import completed
 from verify.elements.lagrange import ELEMENTS
 from verify.errors import InputError, located
@@ -24,6 +25,7 @@ from verify.results import Results, Section
 from verify.studies.study import Context, Part, Study, load_study
 
 
+@checked
 def run(
     *studies: str | Path,
     adapter: object = None,
