@@ -58,8 +58,8 @@ def _close_up(survey: Survey, page: Floats, worst: int) -> Figure:
         ghost = faces(region.mesh, cell)
     polygons = outlines(survey, page, np.array([worst]))[0]
     panel = Cells(f"Cell {region.name(cell)}", polygons, nodes=page[own, :2], ghost=ghost)
-    dashed = "neighbours" if region.mesh.dimension < 3 else "hidden edges"
-    return Figure("worst", f"The worst cell and its nodes, with any {dashed} dashed.", [panel])
+    ghosts = "Any neighbours are dashed" if region.mesh.dimension < 3 else "Hidden edges show too"
+    return Figure("worst", f"The worst cell and its nodes. {ghosts}.", [panel])
 
 
 def _tiles(points: Floats, values: Floats) -> tuple[Floats, Floats]:
