@@ -116,7 +116,9 @@ def test_themes_in_the_terminal_and_the_report_and_after_resuming(femverify, tmp
     headings = ["Foundations", "Convergence rates", "Vibration, heat", "Other studies"]
     for text in (first.out, page):
         assert sorted(headings, key=text.index) == headings
-    assert page.index("Did not pass") < page.index("Fails for quad4") < page.index("Foundations")
+    assert (
+        page.index("Did not pass") < page.index("Fails for quad4") < page.index("Foundations</th>")
+    )
     studies = json.loads(stored)["studies"]
     assert (studies[0]["theme"], studies[0]["verdict"]) == ("", "fail")
     assert all(study["conclusion"] in " ".join(first.out.split()) for study in studies)

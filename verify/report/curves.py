@@ -69,7 +69,7 @@ def draw_curves(axes: Axes, panel: Curves, styles: Looks) -> None:
         _label_logarithms(axes.xaxis, *axes.get_xlim())
     else:
         # More labels, or longer ones, run into each other.
-        axes.locator_params("x", nbins=5)
+        axes.locator_params("x", nbins=5, integer=all((x == x.round()).all() for x, _ in lines))
         axes.ticklabel_format(axis="x", scilimits=(-3, 5))
     if panel.log_y:
         axes.set_yscale("log")
@@ -140,7 +140,7 @@ def _label_logarithms(axis: Axis, low: float, high: float) -> None:
     """Plain text and no minor ticks: matplotlib's own are most of the time that a plot takes."""
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
     decades = math.log10(high / low)
-    leads = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.7 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    leads = (1,) if decades > 2 else (1, 2, 5) if decades > 0.7 else (1, 1.5, 2, 3, 4, 5, 6, 8)
     ticks = {
         lead * 10.0**power: _tick_label(lead, power, plain=first >= -3 and last <= 5)
         for power in range(first, min(last, 307) + 1)

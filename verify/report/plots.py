@@ -52,7 +52,8 @@ def render(figure: Figure) -> dict[str, bytes]:
         raster.draw()  # type: ignore[no-untyped-call]
         # A palette looks the same, and makes the page that embeds these a third of the size.
         image = Image.fromarray(np.asarray(raster.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
-        image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        if not any(isinstance(panel, Entries) for panel in figure.panels):  # it tints pale cells
+            image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         image.save(files["png"], "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
         # Without a date, the same results give the same bytes.
         canvas.savefig(files["pdf"], format="pdf", metadata={"CreationDate": None})

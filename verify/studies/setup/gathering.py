@@ -102,7 +102,7 @@ def rate_findings(section: Section) -> Iterator[str]:
     if observed(checks):
         lead = f"errors in {joined(names)} fall" if names[1:] else f"{names[0]} error falls"
         yield f"The {lead} as fast as expected: the {_rates(names[0], groups[0])}."
-        if names[1:] and len({check.expected for check in groups[1]}) <= 3:
+        if names[1:] and len(groups[1]) < 8:
             yield f"The {_rates(names[1], groups[1])}."
     elif checks:
         yield f"The error in {joined(names)} is at round-off for {_cases(checks)}."
