@@ -43,6 +43,17 @@ def test_it_is_the_assembled_matrix(name, family, equation, material, shapes):
     assert abs(found.assembled().as_matrix() - whole.as_matrix()).max() < rounding
 
 
+def test_cells_need_not_come_box_by_box():
+    mesh = sheared("tet10", 4, "perturbed")
+    shuffled = Mesh(mesh.element, mesh.nodes, np.random.default_rng(2).permutation(mesh.cells))
+    field = np.random.default_rng(1).standard_normal(mesh.nodes.T.shape)
+    ordered, found = (
+        RepeatedCells.of(Problem(each, physics("solid"), {})).times(field)
+        for each in (mesh, shuffled)
+    )
+    assert np.abs(found - ordered).max() < 1e-13
+
+
 def test_its_projection_is_the_linear_element():
     quadratic, linear = (
         RepeatedCells.of(Problem(sheared(name, 4, "perturbed"), physics("solid"), {}))

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from verify.adapters.conventions.orders import NodeOrder
 from verify.adapters.fingerprint import fingerprint
-from verify.adapters.peers import PEERS
 from verify.adapters.settings import Settings
 from verify.adapters.subject import Subject
 from verify.arguments import checked
@@ -119,9 +118,7 @@ def _plan(path: Path, name: str, settings: Settings, fine: bool, named: bool) ->
         parts = study.parts(context)
         if not parts:
             raise InputError("has nothing to run")
-    if not settings.built_in and not (
-        isinstance(settings.adapter, str) and settings.adapter in PEERS
-    ):
+    if not (settings.built_in or settings.peer):
         shipped = any(map(path.samefile, catalogue_files().values()))
         parts = [_unless_new(part, study, path, named, shipped) for part in parts]
     return [Job(path, study, context, part, settings) for part in parts]

@@ -117,9 +117,7 @@ def _cycle(
     prolongations = [_rows(level.interpolation, kept) for kept in free]
     restrictions = [prolongation.T.tocsr() for prolongation in prolongations]
     if isinstance(stiffness, RepeatedCells) and level.corners is not None:
-        correct = _cycle(
-            stiffness.linear().assembled(), coarsenings, free[:, level.corners], probes
-        )
+        correct = _cycle(stiffness.linear(), coarsenings, free[:, level.corners], probes)
     else:
         coarse = _projected(stiffness.assembled(), restrictions, prolongations)
         correct = _cycle(coarse, coarsenings, coarse.diagonal > 0, probes)

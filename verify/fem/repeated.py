@@ -53,13 +53,18 @@ class RepeatedCells:
 
     @cached_property
     def _blocks(self) -> list[tuple[Ints, Floats]]:
-        """Runs of cells of one shape: their unknowns [e, c·n] and its matrix [c·n, c·n]."""
+        """Runs of boxes of one shape: their unknowns [box, c·m] and its matrix [c·m, c·m]."""
+        nodes, places = _boxes(self.mesh)
+        shapes = self.shapes.reshape(len(nodes), -1)
+        into_box = np.eye(nodes.shape[1])[places]
         firsts = len(self.mesh.nodes) * np.arange(len(self.couplings))[:, None]
-        blocks = []
-        for shape, couplings in enumerate(self.couplings.transpose(2, 0, 3, 1, 4)):
-            cells = self.mesh.cells[self.shapes == shape]
-            unknowns = (firsts + cells[:, None]).reshape(len(cells), -1)
-            matrix = couplings.reshape(unknowns.shape[1], -1)
+        blocks, left = [], np.ones(len(nodes), dtype=bool)
+        while left.any():
+            shape = shapes[left.argmax()]
+            left &= ~(alike := (shapes == shape).all(axis=1))
+            couplings = (into_box.mT @ self.couplings[:, :, shape] @ into_box).sum(axis=2)
+            unknowns = (firsts + nodes[alike, None]).reshape(np.count_nonzero(alike), -1)
+            matrix = couplings.swapaxes(1, 2).reshape(unknowns.shape[1], -1)
             runs = np.array_split(unknowns, 1 + unknowns.size // _UNKNOWNS_PER_BLOCK)
             blocks += [(run, matrix) for run in runs]
         return blocks
@@ -93,6 +98,21 @@ def _is_homogeneous(problem: Problem) -> bool:
     if problem.physics.axisymmetric or problem.convection or isinstance(problem.material, Regions):
         return False
     return not any(map(callable, problem.material.values()))
+
+
+def _boxes(mesh: Mesh) -> tuple[Ints, Ints]:
+    """The nodes [box, m] of each box of a grid, and the places [cell, n] of its cells' among them.
+
+    Six tetrahedra share so many nodes that they are quicker as one. In a mesh that is not cut from
+    boxes, each cell is a box.
+    """
+    count, width = mesh.element.cell.per_box, mesh.cells.shape[1]
+    if len(mesh.cells) % count == 0:
+        rows = mesh.cells.reshape(-1, count * width)
+        _, distinct, places = np.unique(rows[0], return_index=True, return_inverse=True)
+        if np.array_equal(rows[:, distinct[places]], rows):
+            return rows[:, distinct], places.reshape(count, width)
+    return mesh.cells, np.arange(width)[None]
 
 
 def _shapes(mesh: Mesh) -> tuple[Ints, Ints] | None:
