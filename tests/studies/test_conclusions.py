@@ -62,7 +62,7 @@ def test_a_failure_says_where_and_by_how_much(tmp_path):
 
 def test_a_crash_is_quoted(tmp_path):
     text = concluded(small_study(tmp_path), adapter=Crashing())
-    assert text.startswith("Fails for quad4")
+    assert text.startswith("Fails for quad4, in 1 of 1 checks. For quad4, the subject failed:")
     assert "out of tape" in text
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from verify.errors import listed, shortened
+from verify.protocol.failures import CRASH
 from verify.results import Check, Section, Table
 from verify.results.figures import Curves, Figure, Panel
 
@@ -64,17 +65,11 @@ def conclusion(section: Section, findings: Callable[[Section], Iterable[str]]) -
     verdict, total = section.verdict, len(section.checks)
     worst = [check for check in section.checks if check.verdict == verdict]
     if verdict == "skipped":
-        return f"Skipped, so nothing was checked{_reason(worst[0]) if worst else ''}."
+        return ": ".join(["Skipped, so nothing was checked", *map(_reason, worst[:1])]) + "."
     if verdict != "pass":
-        first, lead = worst[0], "Fails" if verdict == "fail" else "Inconclusive"
-        figures = ""
-        if isinstance(first.observed, float | int) and first.expected is not None:
-            goal = first.expected if isinstance(first.expected, str) else f"{first.expected:.6g}"
-            figures = f" gives {first.observed:.4g} against {goal}"
-        return (
-            f"{lead} for {_subjects(worst)}, in {len(worst)} of {total} checks. "
-            f"For {first.subject}, “{first.name}”{figures}{_reason(first)}."
-        )
+        lead = "Fails" if verdict == "fail" else "Inconclusive"
+        where = f"{lead} for {_subjects(worst)}, in {len(worst)} of {total} checks"
+        return f"{where}. For {_subjects(worst[:1])}, {_complaint(worst[0])}."
     sentences = [*findings(section)][:2] or [f"{len(worst)} of {total} checks pass."]
     if skipped := [check for check in section.checks if check.verdict == "skipped"]:
         sentences[1:] = [f"Skipped for {_subjects(skipped)}, in {len(skipped)} of {total} checks."]
@@ -87,11 +82,21 @@ def _subjects(checks: Sequence[Check]) -> str:
     return joined(f"{first} ({rest})" if rest else first for first, _, rest in labels)
 
 
+def _complaint(check: Check) -> str:
+    if check.observed == CRASH:
+        return _reason(check)
+    lead = f"“{check.name}”"
+    if observed([check]) and check.expected is not None:
+        goal = check.expected if isinstance(check.expected, str) else f"{check.expected:.6g}"
+        lead += f" gives {check.observed:.4g} against {goal}"
+    return ": ".join(filter(None, [lead, _reason(check)]))
+
+
 def _reason(check: Check) -> str:
-    """The first sentence of its message, to follow a colon."""
+    """The first sentence of its message, as a part of another."""
     line = check.message.removeprefix("Unsupported: ").partition("\n")[0]
     text = shortened(line.partition(". ")[0].rstrip(".: "), 200)
-    return text and f": {text[0].lower() + text[1:] if re.match('[A-Z][a-z ]', text) else text}"
+    return text[0].lower() + text[1:] if re.match("[A-Z][a-z ]", text) else text
 
 
 def rate_findings(section: Section) -> Iterator[str]:

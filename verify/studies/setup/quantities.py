@@ -188,7 +188,9 @@ class Gauge:
         check = Check(name, label, verdict, limit.value, self.target, message)
         # Of a value that every mesh gets exactly, a plot would show only round-off.
         approaches = bool(np.ptp(values) > _FLAT * allowed or verdict != "pass")
-        figure = Figure("values", "The approach to the target.", [panel] * approaches)
+        figure = Figure(
+            "values", "The value on each mesh, beside its target.", [panel] * approaches
+        )
         return Section(label, checks=[check], tables=tables, figures=[figure])
 
     def _scale(self, answer: Answer) -> float:
