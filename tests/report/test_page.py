@@ -1,13 +1,18 @@
 import html
+import io
 import json
 import os
 import re
 import subprocess
 
+import numpy as np
 import pytest
+from PIL import Image
 
 import verify
 from tests.small_studies import small_study
+from verify.report.plots import render
+from verify.results.figures import Cells, Figure
 
 # Added to a copy of the page, to report what the browser made of it.
 PROBE = """<script>addEventListener("load", () => {
@@ -47,3 +52,13 @@ def test_the_page_in_a_browser(tmp_path):
     assert min(seen["images"]) > 500
     assert (seen["tables"], seen["scripts"], seen["fetched"]) == (2, 1, 0)
     assert not seen["overflows"]
+
+
+@pytest.mark.parametrize("aspect", [0.6, 0.8, 1, 1.2, 1.5])
+def test_no_title_is_cut_off_above_a_mesh(aspect):
+    square = np.array([[[0, 0], [1, 0], [1, aspect], [0, aspect]]], dtype=float)
+    panel = Cells(
+        "Jacobian ratio", np.vstack([square, square]), np.array([0.5, np.nan]), "", (0, 1)
+    )
+    image = Image.open(io.BytesIO(render(Figure("", "", [panel, panel]))["png"]))
+    assert np.asarray(image.convert("L"))[:12].min() > 240

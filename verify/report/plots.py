@@ -163,7 +163,8 @@ def _draw_cells(axes: Axes, panel: Cells) -> None:
         size = min(3.5, 30 / math.sqrt(len(panel.nodes)))
         axes.plot(*panel.nodes.T, "o", markersize=size, color="#27405c")
     axes.autoscale_view()
-    axes.set_aspect("equal")
+    # Anchored at the top, so that the layout sees how much room the title needs.
+    axes.set_aspect("equal", anchor="N")
     axes.set_axis_off()
 
 
