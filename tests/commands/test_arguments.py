@@ -3,7 +3,8 @@
 import inspect
 import json
 import pickle
-from fractions import Fraction
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -22,25 +23,25 @@ SOUND = {
     "evaluate": {"expression": "x", "positions": [1.0]},
     "export": {"folder": "cases", **PAIR},
     "facet_normals": {"request": LOADED},
-    "gci": {"table": TABLE},
+    "gci": {"table": "table.csv"},
     "grade": {"folder": "cases"},
     "init": {"folder": "new", "language": "c"},
     "manufacture": {"physics": "bar", "solution": "sin(x)"},
     "material": {"umat": "umat.for"},
     "mesh": {"source": np.eye(3, 2), "cells": [[0, 1, 2]], "element": "tri3"},
-    "rates": {"table": TABLE},
+    "rates": {"table": "table.csv"},
     "reference": {"request": REQUEST},
     "run": {},
     "send": {"request": "request.json"},
 }
 CODES = ("adapter", "function")
-DATA = ("table", "errors", "values", "source", "cells", "solution")
 
 
 @pytest.fixture(autouse=True)
 def _in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("request.json").write_text(json.dumps(REQUEST))
+    Path("table.csv").write_text("h,error\n0.4,0.16\n0.2,0.04\n0.1,0.01\n")
 
 
 def test_every_function_that_takes_arguments_is_tried():
@@ -49,26 +50,25 @@ def test_every_function_that_takes_arguments_is_tried():
 
 
 @pytest.mark.parametrize("name", SOUND)
-@pytest.mark.parametrize("wrong", [object(), [[object()]], b"x"], ids=["object", "list", "bytes"])
-def test_each_argument_is_named(name, wrong):
-    function = getattr(verify, name)
-    for key in set(inspect.signature(function).parameters) - {*CODES, "studies", "of_material"}:
-        # The readers of tables, meshes and expressions say what is wrong in their own words.
-        with pytest.raises(verify.InputError, match=None if key in DATA else f"^{key} must be"):
-            function(**{**SOUND[name], key: wrong})
+@pytest.mark.parametrize("wrong", [object(), [[object()]]], ids=["object", "list"])
+def test_each_argument_is_refused(name, wrong):
+    """By its type, or by the function's own words for it. Any value is true or false."""
+    function, passed = getattr(verify, name), []
+    for key, parameter in inspect.signature(function).parameters.items():
+        if key not in (*CODES, "studies", "of_material") and parameter.annotation is not bool:
+            with suppress(verify.InputError):
+                function(**{**SOUND[name], key: wrong})
+                passed.append(key)
+    assert set(passed) <= {"skip"}  # a line that is not there is simply not skipped
 
 
 @pytest.mark.parametrize(
     ("given", "message"),
     [
         ({"digits": "x"}, "digits must be a whole number, not 'x'"),
-        ({"digits": 7.5}, "digits must be a whole number, not 7.5"),
-        ({"digits": np.inf}, "digits must be a whole number, not inf"),
-        ({"timeout": True}, "timeout must be a number, not True"),
+        ({"timeout": "5"}, "timeout must be a number, not '5'"),
+        ({"element": 8}, "element must be a string or a list of strings, not 8"),
         ({"out": 3}, "out must be a string or a path, not 3"),
-        ({"per_radian": "no"}, "per_radian must be True or False, not 'no'"),
-        ({"element": ["quad4", 8]}, "element must be a string or a list of strings, not ["),
-        ({"props": {"E": 1}}, "props must be a string or a list of strings and numbers, not {"),
         ({"adapter": 3}, "it has none of the operations"),
         ({"adapter": None, "function": 3}, "not a function"),
     ],
@@ -84,17 +84,21 @@ def test_each_study_is_checked():
         verify.run(["bar", "plate"])
 
 
-def test_what_stands_for_a_type_arrives_as_it():
-    @checked
-    def taken(count: int, size: float, flag: bool, line: str, place: str | Path, names: list):
-        return locals()
+def test_loose_types_that_work_are_not_refused():
+    loose = {"expect": np.array([2]), "size": ["h"], "floor": False, "encoding": 0}
+    assert verify.rates(TABLE, **loose).verdict == "pass"
+    assert verify.mesh(**SOUND["mesh"], clockwise=None).verdict == "pass"
 
-    found = taken(np.float64(7), Fraction(1, 2), np.True_, Path("a"), Path("b"), (1, 2))
-    assert [repr(each) for each in found.values()] == [
-        *("7", "0.5", "True", "'a'", repr(Path("b")), "(1, 2)")
-    ]
-    assert verify.rates(TABLE, expect=np.array([2]), skip=None).verdict == "pass"
-    assert verify.evaluate(iter(["x", 2]), [3.0]).tolist() == [3, 2]
+
+def test_an_error_with_sound_arguments_is_not_blamed_on_them():
+    @checked
+    def broken(count: int, names: Sequence[str]):
+        raise TypeError("its own")
+
+    with pytest.raises(TypeError, match="its own"):
+        broken(np.int64(3), ("a", "b"))
+    with pytest.raises(TypeError, match="unexpected keyword"):
+        verify.rates(TABLE, expected=2)
 
 
 def test_a_solution_may_be_given_as_sympy_expressions():

@@ -86,8 +86,8 @@ def test_orders_by_element_are_spelt_as_they_are_read():
         ({"node_order": "gmsh exodus"}, "two orders"),
         ({"node_order": "abaqus", "element": "tri10"}, "abaqus has no tri10"),
         ({"unknowns": "component"}, "did you mean 'by-component'"),
-        ({"parent": "one"}, "unknown --parent"),
-        ({"per_radian": "no"}, "True or False"),
+        ({"parent": 1}, "unknown --parent"),
+        ({"per_radian": "no"}, "true or false"),
     ],
 )
 def test_bad_conventions_are_named(options, message):

@@ -27,7 +27,7 @@ def evaluate(
     places = np.atleast_1d(_numbers("positions", positions))
     if places.shape[-1] > 3:
         raise InputError(f"positions need shape [..., d], not {list(places.shape)}")
-    text = tuple(map(str, expression)) if isinstance(expression, list) else str(expression)
+    text = tuple(map(str, expression)) if isinstance(expression, list | tuple) else str(expression)
     if normals is None:
         if any(name in " ".join(np.atleast_1d(text)) for name in NORMALS):
             raise InputError("the expression has nx, ny or nz, so it needs `normals`")

@@ -88,7 +88,7 @@ class Settings:
         if self.timeout is not None and not 0 < self.timeout < math.inf:
             raise InputError(f"--timeout must be a positive number of seconds, not {self.timeout}")
         count, most = self.nstatv, _MOST_STATE_VARIABLES
-        if count is not None and not 0 <= count <= most:
+        if count is not None and not (0 <= count <= most and count % 1 == 0):
             raise InputError(f"--nstatv must be a whole number from 0 to {most}, not {count!r}")
         if self.loads is not None and self.loads not in LOADS:
             raise unknown_name("--loads", self.loads, LOADS)

@@ -76,7 +76,7 @@ def check(
         )
     chosen = chosen_pairs(options, settings)
     jobs = options.get("jobs", 1)
-    if jobs < 1:
+    if not isinstance(jobs, int) or jobs < 1:
         raise InputError(f"--jobs must be a whole number from 1, not {jobs!r}")
     require_free(out, RATE_FILES)
     with connect(settings) as subject:

@@ -30,6 +30,8 @@ def completed(given: Mapping[str, Any], *, search: bool) -> dict[str, Any]:
     Callers `search` only if something required is lacking, so a whole command line stands alone.
     """
     options = {name: value for name, value in given.items() if value is not None}
+    for name in {"element", "physics"}.intersection(options):
+        options[name] = _names(options[name])  # an iterator is read once
     path = Path(options["project"]) if "project" in options else find_project() if search else None
     if path is None:
         return options

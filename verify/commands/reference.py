@@ -37,7 +37,7 @@ def reference(
 
     Numbers come back as decimal strings good to `digits` significant digits.
     """
-    if not 1 <= digits <= MOST_DIGITS:
+    if isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= MOST_DIGITS:
         raise InputError(f"--digits must be a whole number from 1 to {MOST_DIGITS}, not {digits}")
     with nullcontext() if isinstance(request, Mapping) else located(request), _refusals():
         fields = Fields(request) if isinstance(request, Mapping) else read_request(request)
