@@ -18,7 +18,8 @@ from verify.checks.quadrature import CLAIMED_RULES, OWN_RULE, Exactness
 from verify.checks.rates import DISTORTED_RATES, RATES, RateTest
 from verify.checks.shape import SHAPE
 from verify.checks.symmetry_planes import SYMMETRY_PLANES
-from verify.diagnosis import (
+from verify.diagnosis.boundaries import explainers as boundaries
+from verify.diagnosis.continua import (
     finite_strain,
     loads,
     matrices,
@@ -28,7 +29,6 @@ from verify.diagnosis import (
     special_bodies,
     state,
 )
-from verify.diagnosis.boundaries import explainers as boundaries
 from verify.diagnosis.dynamics import explainers as dynamics
 from verify.diagnosis.explanation import SLIGHT, Explainer, Explanation
 from verify.diagnosis.features import explainers as features

@@ -1,7 +1,6 @@
 """From trials to results, with the smallest request that fails."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +13,13 @@ from verify.checks.engine.trial import Trial
 from verify.checks.solutions import assembled_here
 from verify.checks.structures.cases import alone
 from verify.diagnosis.conventions import with_conventions
+from verify.diagnosis.failing_request import WITHOUT_FOLDER, FailingRequest
 from verify.diagnosis.findings import diagnose
 from verify.diagnosis.imbalance import imbalance
 from verify.diagnosis.members.figures import failing_structure
 from verify.diagnosis.overview import overview
 from verify.diagnosis.retries import Live, Retry
 from verify.protocol.failures import SubjectFailure, SubjectTimeout, Unsupported
-from verify.protocol.files import request_text
 from verify.protocol.message import Message
 from verify.protocol.operations import operation
 from verify.results import Finding, Results, Section
@@ -38,7 +37,7 @@ def results(
     retry: Retry | None = None,
 ) -> Results:
     """`rerun` gives the line for a request file. A running subject lets it be cut to one body."""
-    sections, files, by_pair = [], {}, [diagnose(trial) for trial in trials]
+    sections, files, by_pair = [], dict[str, bytes](), [diagnose(trial) for trial in trials]
     if retry := Live(subject) if subject else retry:
         one = len({trial.scope.element for trial in trials}) == 1
         by_pair = [
@@ -50,11 +49,9 @@ def results(
         name = label.replace(" ", "-")
         own, again = tuple(findings), ""
         if out is not None and findings and (request := _smallest(trial, findings[0], subject)):
-            path = f"failing/{name}.request.json"
-            files[path], kept = request_text(request).encode(), Path(out, path)
-            again = rerun(kept)
-            line = f"\nThe smallest failing request is {kept}. Rerun it with: {again}"
-            findings[0] = replace(findings[0], evidence=findings[0].evidence + line)
+            kept = FailingRequest(label, request, out, rerun)
+            findings[0], again = kept.told_in(findings[0]), kept.rerun
+            files |= kept.files
         checks = [outcome.as_check(label) for outcome in trial.all_outcomes]
         missed = [check for first, check in unchecked if first is trial]
         drawn = failing_structure if trial.scope.physics.structural else imbalance
@@ -72,12 +69,9 @@ def results(
     # Each pair's likeliest cause comes before any pair's second.
     ranked = sorted((rank, pair) for pair, each in enumerate(by_pair) for rank in range(len(each)))
     diagnosis = [by_pair[pair][rank] for rank, pair in ranked]
-    notes = (
-        ["With --out DIR, the failure is drawn and its smallest request is kept."]
-        if diagnosis
-        else []
+    return Results(
+        title, sections, diagnosis, files, [WITHOUT_FOLDER] * bool(diagnosis and not files)
     )
-    return Results(title, sections, diagnosis, files, [] if files else notes)
 
 
 def _smallest(trial: Trial, finding: Finding, subject: Subject | None) -> Message | None:

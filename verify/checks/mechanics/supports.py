@@ -33,9 +33,16 @@ def prescribed_values(test: Test, found: Sequence[Balance], precision: float) ->
         f"and comes back as {returned[at]:.6g} ({body.title})."
     )
     outcome = replace(within(test, misses[worst], limit, complaint, body), detail=found[worst])
-    note = f"Prescribed values are met to {misses[worst]:.1g}, as by a penalty."
-    nearly = not outcome.failed and misses[worst] > 2 * precision
-    return replace(outcome, message=note, note=True) if nearly else outcome
+    return with_penalty_note(outcome, precision)
+
+
+def with_penalty_note(outcome: Outcome, precision: float) -> Outcome:
+    """For a test of prescribed values, which may pass although they are not met to round-off."""
+    miss = float(outcome.observed or 0)
+    if outcome.failed or miss <= 2 * precision:
+        return outcome
+    note = f"Prescribed values are met to {miss:.1g}, as by a penalty."
+    return replace(outcome, message=note, note=True)
 
 
 def iteration_noise(found: Sequence[Balance]) -> float:

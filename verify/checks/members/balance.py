@@ -16,6 +16,7 @@ from verify.checks import tolerances as shared
 from verify.checks.engine.cases import Body, Case
 from verify.checks.engine.outcomes import NoResponse, Outcome, Test, within
 from verify.checks.engine.trial import Trial, once_per_trial
+from verify.checks.mechanics.supports import with_penalty_note
 from verify.checks.members import tolerances
 from verify.checks.members.mechanics.formulations import (
     TIMOSHENKO,
@@ -163,9 +164,7 @@ def supports_met(trial: Trial, case: Case, name: str = "") -> Outcome:
     )
     limit = max(shared.PENALTY, 2 * trial.precision)
     outcome = within(BalanceTest.SUPPORTS, miss, limit, complaint, body, name)
-    note = f"Prescribed values are met to {miss:.1g}, as by a penalty."
-    nearly = not outcome.failed and miss > 2 * trial.precision
-    return replace(outcome, message=note, note=True) if nearly else outcome
+    return with_penalty_note(outcome, trial.precision)
 
 
 @once_per_trial

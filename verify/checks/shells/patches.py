@@ -11,6 +11,7 @@ from verify.checks.engine.outcomes import Common, NoResponse, Outcome, Test
 from verify.checks.engine.scope import Scope
 from verify.checks.engine.trial import Rung, Trial
 from verify.checks.mechanics.soundness import digits
+from verify.checks.mechanics.supports import with_penalty_note
 from verify.checks.shells import tolerances
 from verify.checks.shells.matrices import MATRICES
 from verify.checks.shells.mechanics import patch_tests as make
@@ -140,11 +141,7 @@ def _supports(trial: Trial) -> Iterator[Outcome]:
             miss = size_of(patch.sheet, (values - patch.values) * patch.held) / size
             misses.append(Miss(patch, "solve", miss, max(PENALTY, 2 * trial.precision), body))
     if misses:
-        found = judged(PatchTest.SUPPORTS, misses)
-        if not found.failed and (miss := float(found.observed or 0)) > 2 * trial.precision:
-            note = f"Prescribed values are met to {miss:.1g}, as by a penalty."
-            found = replace(found, message=note, note=True)
-        yield found
+        yield with_penalty_note(judged(PatchTest.SUPPORTS, misses), trial.precision)
 
 
 def _printed_digits(trial: Trial) -> Iterator[Outcome]:

@@ -14,11 +14,11 @@ from verify.checks.finite_strain.linear_limit import (
     observed_limit,
 )
 from verify.checks.shape import renumbering
-from verify.diagnosis import stiffness
+from verify.diagnosis.continua import stiffness
+from verify.diagnosis.continua.fitting import matrices_on
+from verify.diagnosis.continua.node_orders import likely_orders
 from verify.diagnosis.explanation import NEAR_FIT, Explanation
 from verify.diagnosis.finite_strain.forces import faint
-from verify.diagnosis.fitting import matrices_on
-from verify.diagnosis.node_orders import likely_orders
 from verify.elements.mapping import CellMap
 from verify.fem.stiffness import full_rule
 from verify.problems.patches import AFFINE

@@ -1,7 +1,6 @@
 """From checked materials to results, with the smallest request that fails."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +10,11 @@ from verify.checks.engine.outcomes import Common, Outcome
 from verify.checks.materials.bench import Bench
 from verify.checks.materials.laws import LawTest
 from verify.checks.materials.loading import SOLID
+from verify.diagnosis.failing_request import WITHOUT_FOLDER, FailingRequest
 from verify.diagnosis.material_points.figures import figures, tables
 from verify.diagnosis.material_points.parameters import fitting_parameters
 from verify.diagnosis.overview import merged_gaps, rung_summary
 from verify.protocol.failures import Unsupported
-from verify.protocol.files import request_text
 from verify.results import Finding, Gap, Overview, Results, Section
 
 
@@ -72,21 +71,18 @@ def _section(
 
 
 def results(benches: Sequence[Bench], out: str | Path | None, notes: Sequence[str]) -> Results:
-    sections, files, ranked = [], {}, list[tuple[int, Finding]]()
+    sections, files, ranked = [], dict[str, bytes](), list[tuple[int, Finding]]()
     for bench in benches:
         failures = _causes(bench)
         findings = [_finding(bench, failure) for failure in failures]
         own, again, state = tuple(findings), "", bench.loading.stress_state
         if out is not None and failures and isinstance(case := failures[0].where, Case):
-            path = f"failing/{bench.loading.label.replace(' ', '-')}.request.json"
-            files[path], kept = request_text(case.request).encode(), Path(out, path)
-            again = bench.settings.rerun_line(kept)
-            line = f"\nThe smallest failing request is {kept}. Rerun it with: {again}"
-            findings[0] = replace(findings[0], evidence=findings[0].evidence + line)
+            kept = FailingRequest(bench.loading.label, case.request, out, bench.settings.rerun_line)
+            findings[0], again = kept.told_in(findings[0]), kept.rerun
+            files |= kept.files
         stem = f"{state}-" * (len(benches) > 1)
         sections.append(_section(bench, own, again, stem, drawn=out is not None))
         ranked += enumerate(findings)
     diagnosis = [finding for _, finding in sorted(ranked, key=lambda each: each[0])]
-    hint = ["With --out DIR, the failure is drawn and its smallest request is kept."]
-    notes = [*notes, *benches[0].remarks, *hint * (bool(diagnosis) and out is None)]
+    notes = [*notes, *benches[0].remarks, *[WITHOUT_FOLDER] * (bool(diagnosis) and out is None)]
     return Results(f"Checks of {benches[0].settings.name}", sections, diagnosis, files, notes)

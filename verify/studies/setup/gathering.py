@@ -78,8 +78,7 @@ def conclusion(section: Section, findings: Callable[[Section], Iterable[str]]) -
 
 def _subjects(checks: Sequence[Check]) -> str:
     # A label such as "quad4, uniform" has a comma of its own.
-    labels = (check.subject.partition(", ") for check in checks)
-    return joined(f"{first} ({rest})" if rest else first for first, _, rest in labels)
+    return joined(re.sub(r"^(\w+), (.+)", r"\1 (\2)", check.subject) for check in checks)
 
 
 def _complaint(check: Check) -> str:

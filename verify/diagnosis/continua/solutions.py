@@ -16,9 +16,9 @@ from verify.checks.quadrature import known_formulations
 from verify.checks.rates import DISTORTED_RATES, RATES, RateTest
 from verify.checks.solutions import solution
 from verify.checks.tolerances import PENALTY
-from verify.diagnosis import state, stiffness
+from verify.diagnosis.continua import state, stiffness
+from verify.diagnosis.continua.fitting import Fitter
 from verify.diagnosis.explanation import GROSS, Explanation, Factor, close, figure
-from verify.diagnosis.fitting import Fitter
 from verify.fem.assembly import internal_forces
 from verify.problems.patches import AFFINE
 

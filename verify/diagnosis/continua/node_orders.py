@@ -9,8 +9,8 @@ import numpy as np
 from verify.arrays import Floats, Ints
 from verify.checks.mechanics.balance import Balances
 from verify.checks.shape import renumbering
+from verify.diagnosis.continua.fitting import Fitter, matrices_on
 from verify.diagnosis.explanation import Explanation
-from verify.diagnosis.fitting import Fitter, matrices_on
 from verify.elements.lagrange import Element
 from verify.elements.mapping import CellMap
 from verify.elements.quadrature import Rule

@@ -13,8 +13,8 @@ from verify.checks.mechanics import fields, supports
 from verify.checks.mechanics.balance import Balance, Balances
 from verify.checks.mechanics.formulations import exactly_integrated
 from verify.checks.patch import PATCH, solved_patches, solves
+from verify.diagnosis.continua.solutions import added_to_diagonal
 from verify.diagnosis.explanation import MOST_NOISE, TRANSLATION_SHARE, Explanation
-from verify.diagnosis.solutions import added_to_diagonal
 
 
 def explanation(trial: Trial) -> Explanation | None:

@@ -15,10 +15,10 @@ from verify.checks.mechanics.supports import dirichlet_miss
 from verify.checks.quadrature import known_formulations
 from verify.checks.symmetry_planes import SYMMETRY_PLANES
 from verify.checks.tolerances import EXTREME, PENALTY
-from verify.diagnosis import loads, state
+from verify.diagnosis.continua import loads, state
+from verify.diagnosis.continua.fitting import Fitter
+from verify.diagnosis.continua.materials import Materials
 from verify.diagnosis.explanation import SLIGHT, STANDS_OUT, Causes, Explanation, close
-from verify.diagnosis.fitting import Fitter
-from verify.diagnosis.materials import Materials
 from verify.fem.stiffness import full_rule
 
 

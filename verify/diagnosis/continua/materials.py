@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from verify.arrays import Floats
+from verify.diagnosis.continua.fitting import Fitter
 from verify.diagnosis.explanation import NEAR_FIT, SLIGHT, STANDS_OUT, Explanation, close, figure
-from verify.diagnosis.fitting import Fitter
 from verify.elements.mapping import CellMap
 from verify.elements.quadrature import Rule
 from verify.errors import listed

@@ -19,7 +19,10 @@ from verify.checks.mechanics.soundness import ObservedStiffness
 from verify.checks.patch import PatchTest
 from verify.checks.quadrature import OWN_RULE, known_formulations, own_rule
 from verify.checks.shape import SHAPE
-from verify.diagnosis import cells
+from verify.diagnosis.continua import cells
+from verify.diagnosis.continua.fitting import Fitter
+from verify.diagnosis.continua.materials import Materials
+from verify.diagnosis.continua.node_orders import wrong_orders
 from verify.diagnosis.explanation import (
     GROSS,
     MOST_NOISE,
@@ -30,9 +33,6 @@ from verify.diagnosis.explanation import (
     close,
     figure,
 )
-from verify.diagnosis.fitting import Fitter
-from verify.diagnosis.materials import Materials
-from verify.diagnosis.node_orders import wrong_orders
 from verify.elements.quadrature import Rule, rule
 from verify.fem.stiffness import full_rule, reduced_rule
 from verify.problems.patches import AFFINE, GEOMETRIES

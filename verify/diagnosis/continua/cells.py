@@ -9,8 +9,8 @@ from verify.arrays import Floats
 from verify.checks.mechanics.formulations import rule_name, textbook, under_rule
 from verify.checks.mechanics.load_rules import straightened
 from verify.checks.mechanics.usual_rules import collapsed_on_pyramid
+from verify.diagnosis.continua.fitting import Fitter, matrices_on
 from verify.diagnosis.explanation import Explanation, close
-from verify.diagnosis.fitting import Fitter, matrices_on
 from verify.elements.cells import AXES, Pyramid
 from verify.elements.mapping import CellMap
 from verify.elements.quadrature import Rule, rule

@@ -21,7 +21,7 @@ from verify.checks.mechanics.formulations import textbook
 from verify.checks.mechanics.stability import WeakModes
 from verify.checks.quadrature import known_formulations
 from verify.checks.shape import SHAPE
-from verify.diagnosis import state, stiffness
+from verify.diagnosis.continua import state, stiffness
 from verify.diagnosis.explanation import Causes, Explanation
 from verify.problems.patches import AFFINE
 

@@ -1,0 +1,1 @@
+"""Explanations for the failures of the continua's ladder."""
