@@ -18,9 +18,9 @@ from verify.checks.quadrature import CLAIMED_RULES, OWN_RULE, Exactness
 from verify.checks.rates import DISTORTED_RATES, RATES, RateTest
 from verify.checks.shape import SHAPE
 from verify.checks.symmetry_planes import SYMMETRY_PLANES
+from verify.diagnosis import finite_strain
 from verify.diagnosis.boundaries import explainers as boundaries
 from verify.diagnosis.continua import (
-    finite_strain,
     loads,
     matrices,
     noise,
