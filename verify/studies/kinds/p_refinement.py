@@ -59,7 +59,8 @@ class PRefinement(Study):
             f"{columns['energy'][n]:.3g} at degree {columns['degree'][n]}" for n in (0, -1)
         )
         best = columns["interpolant"][-1]
-        yield f"The energy error goes from {first} to {last}, where an interpolant has {best:.3g}."
+        course = f"is {last}" if first == last else f"goes from {first} to {last}"
+        yield f"The energy error {course}, where an interpolant has {best:.3g}."
 
     def _run(self, study: str, subject: Subject) -> Section:
         exact = Manufactured.parse(physics(self.physics), 1, self.solution, self.material)
