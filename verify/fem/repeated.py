@@ -1,7 +1,7 @@
 """The stiffness of a mesh that repeats a few shapes of cell, as most generated meshes do.
 
 In a homogeneous body, cells that are shifted copies of each other have the same matrix. It is
-computed once, and multiplies all their displacements in one dense product, with no assembly.
+computed once, and multiplies all their displacements in one dense product.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from verify.arrays import EPSILON, Floats, Ints
+from verify.arrays import EPSILON, Floats, Ints, row_numbers
 from verify.elements.mesh import Mesh
 from verify.fem.assembly import Stiffness, assemble
 from verify.fem.problem import Problem
@@ -58,12 +58,12 @@ class RepeatedCells:
         shapes = self.shapes.reshape(len(nodes), -1)
         into_box = np.eye(nodes.shape[1])[places]
         firsts = len(self.mesh.nodes) * np.arange(len(self.couplings))[:, None]
-        blocks, left = [], np.ones(len(nodes), dtype=bool)
-        while left.any():
-            shape = shapes[left.argmax()]
-            left &= ~(alike := (shapes == shape).all(axis=1))
-            couplings = (into_box.mT @ self.couplings[:, :, shape] @ into_box).sum(axis=2)
-            unknowns = (firsts + nodes[alike, None]).reshape(np.count_nonzero(alike), -1)
+        kinds, blocks = row_numbers(shapes), []
+        order = np.argsort(kinds, kind="stable")
+        for alike in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
+            of_cells = self.couplings[:, :, shapes[alike[0]]]
+            couplings = (into_box.mT @ of_cells @ into_box).sum(axis=2)
+            unknowns = (firsts + nodes[alike, None]).reshape(len(alike), -1)
             matrix = couplings.swapaxes(1, 2).reshape(unknowns.shape[1], -1)
             runs = np.array_split(unknowns, 1 + unknowns.size // _UNKNOWNS_PER_BLOCK)
             blocks += [(run, matrix) for run in runs]
