@@ -47,7 +47,8 @@ def _missed_gradient(element: Element, points: Floats, weights: Floats, precisio
     if not misses.wrong.any():
         return ""
     lowest = misses.wrong & (misses.powers.sum(axis=1) == misses.degree + 1)
-    worst = int(np.argmax(np.where(lowest, np.nan_to_num(misses.errors, nan=np.inf), 0)))
+    errors = np.where(lowest, np.nan_to_num(misses.errors, nan=np.inf), 0)
+    worst = int(np.argmax(errors >= 0.999 * errors.max()))  # or round-off picks among mirror images
     node, axis = divmod(worst % element.nodes.size, 3)
     integrand = f"{monomial(misses.powers[worst])} ∂N{node}/∂{AXES[axis]}".strip()
     return (
