@@ -15,7 +15,8 @@ _NAME = "femverify-sans"
 _LETTERS = (
     *range(0x20, 0x100),  # Latin
     *range(0x391, 0x3CA),  # Greek
-    *range(0x2070, 0x208F),  # superscripts and subscripts
+    *range(0x2070, 0x209D),  # superscripts and subscripts
+    *map(ord, "ᵀᴴᴱᴸᴼᵇᵈᵏᵉᵒᶠᵍʰʲˢˣʸʳᵖᶻᶜᵢⱼᵣᵤᵥᵦᵧᵨᵩ"),  # FreeType measures these to place the digits
     *map(ord, "–—′−√∞∂∇≈≤≥"),
 )
 
