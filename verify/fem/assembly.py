@@ -37,8 +37,6 @@ class Stiffness:
     @cached_property
     def _joined(self) -> Matrix:
         """With unknowns by component, then node: one product costs less than many small ones."""
-        if len(self.pairs) == 1:
-            return self.pairs[0, 0]
         whole = {**self.pairs, **{pair: each.tocsr() for pair, each in self._mirrored.items()}}
         components = range(max(self.pairs)[0] + 1)
         rows = [[whole[i, j] for j in components] for i in components]
@@ -46,7 +44,7 @@ class Stiffness:
 
     def times(self, field: Floats) -> Floats:
         """The forces [c, N] of a field [c, N]."""
-        if len(self.pairs) == 1 or self.pairs[0, 0].nnz < _ENTRIES_WORTH_A_THREAD:
+        if self.pairs[0, 0].nnz < _ENTRIES_WORTH_A_THREAD:
             return np.reshape(self._joined @ field.ravel(), field.shape)
 
         def shares(pair: Pair) -> list[tuple[int, Floats]]:
